@@ -1,0 +1,30 @@
+cmake_minimum_required(VERSION 3.21)
+project(lsap LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module NumPy)
+find_package(Threads REQUIRED)
+execute_process(
+  COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
+  OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
+find_package(nanobind CONFIG REQUIRED)
+
+include(cpp/options.cmake)
+
+# lsap_module(NAME SOURCE...) builds the extension module lsap.NAME. There are several, so that
+# `import lsap` loads only the engine.
+function(lsap_module name)
+  nanobind_add_module(${name} NOMINSIZE NB_SUPPRESS_WARNINGS NB_DOMAIN lsap ${ARGN})
+  target_link_libraries(${name} PRIVATE lsap_options)
+  install(TARGETS ${name} LIBRARY DESTINATION lsap)
+endfunction()
+
+# One file for each module.
+file(GLOB modules CONFIGURE_DEPENDS cpp/bindings/*.cmake)
+foreach(module IN LISTS modules)
+  include(${module})
+endforeach()

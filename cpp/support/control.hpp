@@ -1,0 +1,86 @@
+// Stopping and watching a running solve: the time limit, Ctrl-C and progress.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <stdexcept>
+#include <thread>
+#include <utility>
+
+namespace lsap {
+
+struct TimedOut : std::runtime_error {
+  TimedOut() : std::runtime_error("the time limit passed before the optimum was found") {}
+};
+
+// Unwinds a worker after another thread has failed; that thread's error is the one reported.
+struct Cancelled : std::exception {};
+
+// One for each call, shared by its threads.
+class Control {
+ public:
+  using Clock = std::chrono::steady_clock;
+  // Runs now and then on the thread that made the Control, and throws to stop the solve.
+  using Watcher = std::function<void(std::int64_t done, std::int64_t total)>;
+
+  explicit Control(int threads = 1, double seconds = kNoLimit, Watcher watcher = {})
+      : threads_(threads), seconds_(seconds), watcher_(std::move(watcher)) {}
+
+  int threads() const { return threads_; }
+
+  void report(std::int64_t done, std::int64_t total) {
+    done_.store(done, std::memory_order_relaxed);
+    total_.store(total, std::memory_order_relaxed);
+  }
+
+  void cancel() { cancelled_.store(true, std::memory_order_relaxed); }
+
+  // Throws if the solve must stop. Any thread may call it; it reads the clock, so inner loops go
+  // through a Pacer.
+  void check() {
+    if (cancelled_.load(std::memory_order_relaxed)) throw Cancelled();
+    const double elapsed = std::chrono::duration<double>(Clock::now() - started_).count();
+    if (elapsed > seconds_) throw TimedOut();
+    if (watcher_ && std::this_thread::get_id() == owner_ && elapsed > next_watch_) {
+      next_watch_ = elapsed + kWatchInterval;
+      watcher_(done_.load(std::memory_order_relaxed), total_.load(std::memory_order_relaxed));
+    }
+  }
+
+ private:
+  static constexpr double kNoLimit = 1e300;
+  // Seconds. Shorter, and taking the GIL slows the solve; longer, and Ctrl-C feels slow.
+  static constexpr double kWatchInterval = 0.05;
+
+  int threads_;
+  double seconds_;
+  Watcher watcher_;
+  Clock::time_point started_ = Clock::now();
+  std::thread::id owner_ = std::this_thread::get_id();
+  double next_watch_ = kWatchInterval;
+  std::atomic<bool> cancelled_{false};
+  std::atomic<std::int64_t> done_{0}, total_{0};
+};
+
+// Counts one thread's work, in cells read, and checks the Control once enough has been done.
+class Pacer {
+ public:
+  explicit Pacer(Control& control) : control_(control) {}
+
+  void spend(std::int64_t cells) {
+    if ((credit_ -= cells) > 0) return;
+    credit_ = kCellsBetweenChecks;
+    control_.check();
+  }
+
+ private:
+  // Fewer, and the clock shows in profiles; more, and the slowest loops answer late.
+  static constexpr std::int64_t kCellsBetweenChecks = 1 << 17;
+
+  Control& control_;
+  std::int64_t credit_ = kCellsBetweenChecks;
+};
+
+}  // namespace lsap

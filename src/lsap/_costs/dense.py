@@ -1,0 +1,180 @@
+"""Costs held as a matrix."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lsap._errors import InvalidCostError
+from lsap._types import Array, Indices
+
+#: Row and column numbers are 32-bit in the compiled code.
+MOST_LINES = 2**31 - 65
+_EXACT_IN_FLOAT = 2.0**53
+
+
+class DenseCosts(NamedTuple):
+    """`values` is 2-D, in native byte order, of an integer type, float32 or float64."""
+
+    values: Array
+    mask: Array | None = None  #: true where a pair is forbidden, whatever its value
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.values.shape[0], self.values.shape[1]
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return self.values.dtype
+
+    def block(self, start: int, stop: int) -> DenseCosts:
+        mask = None if self.mask is None else self.mask[start:stop]
+        return DenseCosts(self.values[start:stop], mask)
+
+    def take(self, rows: Indices, cols: Indices) -> Array:
+        return self.values[rows, cols]
+
+
+def as_dense(cost: Any) -> DenseCosts:
+    """View `cost` as a matrix of numbers, copying only what cannot be read where it lies."""
+    array = as_array(cost)
+    check_shape(array.shape)
+    if array.dtype.kind == "O":
+        array = _from_objects(array)
+    if type(array) is np.ndarray:
+        return DenseCosts(readable(array))
+    mask = np.ma.getmask(array)
+    return DenseCosts(readable(np.asarray(array)), np.asarray(mask) if mask.any() else None)
+
+
+def as_array(cost: Any) -> Array:
+    """Any array-like as a NumPy array, of whatever rank and type it has."""
+    if isinstance(cost, np.ndarray):
+        return cost
+    if hasattr(cost, "detach") and hasattr(cost, "requires_grad"):
+        return _from_tensor(cost)
+    try:
+        array = np.asarray(cost)
+    except ValueError as error:
+        raise InvalidCostError(_describe_ragged(cost) or f"unreadable costs: {error}") from None
+    if isinstance(cost, list | tuple) and (array.dtype.kind in "US" or _may_be_rounded(array)):
+        return np.array(cost, dtype=object)
+    return array
+
+
+def frame_values(frame: Any) -> Array:
+    """A DataFrame's values, without letting columns of mixed types round its integers."""
+    values: Array = frame.to_numpy()
+    if _may_be_rounded(values) and any(dtype.kind in "iu" for dtype in frame.dtypes):
+        values = frame.astype(object).to_numpy()
+    if values.dtype.kind == "O":
+        values = np.where(frame.isna().to_numpy(), math.nan, values)
+    return values
+
+
+def check_shape(shape: tuple[int, ...]) -> None:
+    if len(shape) != 2:
+        raise InvalidCostError(f"costs must be 2-D, but these are {len(shape)}-D, of shape {shape}")
+    if max(shape) > MOST_LINES:
+        raise InvalidCostError(f"a side may have {MOST_LINES} lines, but the shape is {shape}")
+
+
+def readable(values: Array) -> Array:
+    """`values` in a type that the compiled code reads, holding the same numbers."""
+    dtype = values.dtype
+    if dtype.kind == "b":
+        return values.view(np.uint8)
+    if dtype.kind == "V" and dtype.name == "bfloat16":
+        return values.astype(np.float32)
+    if dtype.kind not in "iuf":
+        raise InvalidCostError(_describe_unreal(values))
+    if dtype.kind == "f" and dtype.itemsize not in (4, 8):
+        return _from_odd_float(values)
+    if not (dtype.isnative and values.flags.aligned):
+        return values.astype(dtype.newbyteorder("="))
+    return values
+
+
+def _from_odd_float(values: Array) -> Array:
+    with np.errstate(over="ignore"):
+        converted = values.astype(np.float32 if values.dtype.itemsize < 4 else np.float64)
+    lost = np.isinf(converted) & np.isfinite(values)
+    if lost.any():
+        raise InvalidCostError(f"the cost at {_place(np.argwhere(lost)[0])} is beyond float64")
+    return converted
+
+
+def _from_tensor(tensor: Any) -> Array:
+    if tensor.device.type != "cpu":
+        raise InvalidCostError(f"the costs are on {tensor.device}; pass cost.cpu()")
+    if getattr(tensor, "is_sparse", False):
+        raise InvalidCostError("sparse tensors are not read; pass a SciPy sparse array")
+    tensor = tensor.detach()
+    if tensor.is_floating_point() and tensor.element_size() < 4:
+        tensor = tensor.float()
+    return np.asarray(tensor.numpy(force=True))
+
+
+def _may_be_rounded(array: Array) -> bool:
+    if array.dtype.kind != "f":
+        return False
+    return bool(np.abs(array[np.isfinite(array)]).max(initial=0) >= _EXACT_IN_FLOAT)
+
+
+def _from_objects(array: Array) -> Array:
+    """Python numbers as integers where they all are (infinities aside), else as floats."""
+    hidden = np.ma.getmaskarray(array)
+    cells = np.where(hidden, 0, np.asarray(array))
+    for place, cell in np.ndenumerate(cells):
+        if isinstance(cell, str | bytes | complex) or not hasattr(cell, "__float__"):
+            raise InvalidCostError(f"the cost at {_place(place)} is not a real number: {cell!r}")
+    finite = [cell for cell in cells.flat if cell == cell and abs(cell) != math.inf]
+    if not all(isinstance(cell, numbers.Integral) for cell in finite):
+        return np.ma.masked_array(_as_floats(cells), hidden)
+    low, high = int(min(finite, default=0)), int(max(finite, default=0))
+    if len(finite) < cells.size:
+        if max(-low, high) > _EXACT_IN_FLOAT:
+            raise InvalidCostError(
+                "integer costs beyond 2**53 cannot stay exact beside inf or NaN; "
+                "forbid pairs with a masked integer array"
+            )
+        return np.ma.masked_array(_as_floats(cells), hidden)
+    for dtype in (np.int64, np.uint64):
+        if np.iinfo(dtype).min <= low and high <= np.iinfo(dtype).max:
+            return np.ma.masked_array(cells.astype(dtype), hidden)
+    raise InvalidCostError(f"integer costs from {low} to {high} fit neither int64 nor uint64")
+
+
+def _as_floats(cells: Array) -> Array:
+    try:
+        return cells.astype(np.float64)
+    except OverflowError as error:
+        raise InvalidCostError(f"a cost is beyond float64: {error}") from None
+
+
+def _describe_ragged(cost: Any) -> str | None:
+    lengths = [len(row) if hasattr(row, "__len__") else None for row in cost]
+    for row, length in enumerate(lengths):
+        if length is None:
+            return f"row {row} is a single value, not a row of costs"
+        if length != lengths[0]:
+            return f"rows differ in length: row 0 has {lengths[0]} costs, row {row} has {length}"
+    return None
+
+
+def _describe_unreal(values: Array) -> str:
+    kind = {"c": "complex", "U": "text", "S": "text"}.get(values.dtype.kind, str(values.dtype))
+    message = f"costs must be real numbers, but these are {kind}"
+    if values.size == 0:
+        return message
+    place = np.unravel_index(np.argmax(values.imag != 0) if kind == "complex" else 0, values.shape)
+    return f"{message}: {_place(place)} holds {values[place]}"
+
+
+def _place(index: Any) -> str:
+    if len(index) == 2:
+        return f"row {index[0]}, column {index[1]}"
+    return f"index {tuple(map(int, index))}"

@@ -1,0 +1,73 @@
+"""The exceptions that lsap raises."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+_MOST_LISTED = 8
+
+
+class LsapError(Exception):
+    """The base of lsap's own errors."""
+
+
+class InvalidCostError(LsapError, ValueError):
+    """The costs are not a 2-D table of real numbers, or hold NaN or the wrong infinity."""
+
+
+class FormatError(LsapError, ValueError):
+    """A file cannot be read or written in the format that it has or was asked for."""
+
+
+class InfeasibleError(LsapError, ValueError):
+    """The allowed pairs cannot match every line of the shorter side.
+
+    Attributes
+    ----------
+    rows, cols : tuple of int
+        A Hall witness: a set on the shorter side (rows, if square), and the smaller set on the
+        other side that holds all its allowed partners.
+    """
+
+    def __init__(self, message: str, rows: Iterable[int] = (), cols: Iterable[int] = ()) -> None:
+        super().__init__(message)
+        self.rows = tuple(sorted(map(int, rows)))
+        self.cols = tuple(sorted(map(int, cols)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.rows, self.cols)
+
+
+class MissingExtraError(LsapError, ImportError):
+    """An optional package is needed and not installed."""
+
+
+def infeasible(rows: Iterable[int], cols: Iterable[int]) -> InfeasibleError:
+    """Word the error for a Hall witness."""
+    rows, cols = sorted(map(int, rows)), sorted(map(int, cols))
+    many, few = _listed("row", rows), _listed("column", cols)
+    if len(cols) > len(rows):
+        many, few = few, many
+    reach = f"can only be paired with {few}" if rows and cols else "cannot be paired at all"
+    return InfeasibleError(
+        f"no full assignment exists: {many} {reach}; partial=True matches as many as possible",
+        rows,
+        cols,
+    )
+
+
+def invalid_cell(row: int, col: int, value: float) -> InvalidCostError:
+    """Word the error for NaN, or for the infinity that would be the best cost."""
+    place = f"the cost at row {row}, column {col}"
+    if value != value:
+        return InvalidCostError(f'{place} is NaN; nan="forbid" takes it as a forbidden pair')
+    sense = "maximising" if value > 0 else "minimising"
+    return InvalidCostError(f"{place} is {value:+}; when {sense}, {-value:+} forbids a pair")
+
+
+def _listed(noun: str, indices: Sequence[int]) -> str:
+    shown = ", ".join(map(str, indices[:_MOST_LISTED]))
+    if len(indices) == 1:
+        return f"{noun} {shown}"
+    return f"the {len(indices)} {noun}s {shown}{', ...' if len(indices) > _MOST_LISTED else ''}"

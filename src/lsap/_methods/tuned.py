@@ -1,0 +1,48 @@
+"""`auto`, `jonker-volgenant` and `shortlist`: the compiled engine."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from lsap import _core
+from lsap._assignment import Assignment
+from lsap._control import Control
+from lsap._costs import DenseCosts, PointCosts, SparseCosts
+from lsap._problem import Problem
+
+
+def run(
+    problem: Problem, name: str, control: Control, start: Assignment | None = None
+) -> Assignment:
+    fields = _core.solve(native_request(problem, name, start), control.native())
+    return Assignment(*fields, problem.row_labels, problem.col_labels)
+
+
+def native_request(problem: Problem, name: str, start: Assignment | None = None) -> _core.Request:
+    """The problem as the compiled engine takes it."""
+    costs = problem.costs
+    source: tuple[Any, ...]
+    if isinstance(costs, DenseCosts):
+        source = "dense", *costs
+    elif isinstance(costs, SparseCosts):
+        source = "sparse", costs.shape[1], costs.starts, costs.cols, costs.values
+    elif isinstance(costs, PointCosts):
+        source = "points", costs.x, costs.y, costs.metric.kernel
+    else:
+        raise ValueError("a Dask array is solved on its own, by lsap.solve")
+    meaning = problem.maximize, problem.nan_forbids, problem.partial, problem.unmatched
+    return source, name, *meaning, None if start is None else _native_start(start, problem.shape)
+
+
+def _native_start(start: Assignment, shape: tuple[int, int]) -> tuple[Any, ...]:
+    if not isinstance(start, Assignment):
+        raise TypeError(f"start must be an Assignment, not {type(start).__name__}")
+    if (given := (len(start.row_to_col), len(start.col_duals))) != shape:
+        raise ValueError(f"start answers a problem of shape {given}, but the costs are {shape}")
+    return (
+        np.ascontiguousarray(start.row_to_col, np.int64),
+        np.ascontiguousarray(start.row_duals, np.float64),
+        np.ascontiguousarray(start.col_duals, np.float64),
+    )

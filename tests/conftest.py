@@ -1,0 +1,24 @@
+from pathlib import Path
+
+import pytest
+
+from lsap import _core
+
+PUBLIC_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.fixture
+def public_data():
+    """The folder of public instances, which belong to their authors and are not in the project."""
+    if not PUBLIC_DATA.is_dir():
+        pytest.skip("the public instances are not beside this checkout")
+    return PUBLIC_DATA
+
+
+@pytest.fixture(params=_core.instruction_sets())
+def instruction_set(request):
+    """Runs the test once on each instruction set that this processor has."""
+    before = _core.instruction_set()
+    _core.use_instruction_set(request.param)
+    yield request.param
+    _core.use_instruction_set(before)
