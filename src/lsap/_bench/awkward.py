@@ -81,7 +81,7 @@ def _clouds(dimensions: int, shift: float = 0, stretch: float = 1, power: float 
         x, y = rng.random((2, dimensions, n))
         y = y * stretch + shift
         squares = sum(np.square(a[:, None] - b) for a, b in zip(x, y, strict=True))
-        return np.asarray(squares) ** (power / 2)
+        return np.asarray(squares ** (power / 2))
 
     return make
 
