@@ -1,0 +1,1 @@
+lsap_module(_text cpp/bindings/text.cpp cpp/text/scanner.cpp)

@@ -1,0 +1,133 @@
+"""Reading and writing cost files.
+
+A file becomes a `Source` of bytes; text and workbooks then become `Cells`, and a format's reader
+makes an `Instance` of those. To add a format, write its module and give it a row in `registry`.
+"""
+
+from __future__ import annotations
+
+import re
+from typing import Any, NamedTuple
+
+from lsap._costs import as_costs
+from lsap._errors import FormatError
+from lsap._formats import text
+from lsap._formats.options import MAX_SIZE, Options
+from lsap._formats.output import replacing
+from lsap._formats.registry import FORMATS, WRITTEN
+from lsap._formats.source import FilePath, name_of, opened, suffix_of
+from lsap._instance import Instance
+from lsap._types import Report
+
+__all__ = ["Loaded", "load", "read", "write"]
+
+_OPTION = re.compile(r"--(no-)?(header|index|format|sheet|decimal|encoding|max-size)\b")
+
+
+class Loaded(NamedTuple):
+    """An instance, its format's name, and what the reader skipped or assumed."""
+
+    instance: Instance
+    format: str
+    notes: list[str]
+
+
+def load(path: FilePath, options: Options, progress: Report | None = None) -> Loaded:
+    name = options.format
+    if name is not None and name not in FORMATS:
+        raise ValueError(f"unknown format {name!r}; the formats are {', '.join(FORMATS)}")
+    with opened(path, options, progress) as source:
+        signed = (key for key, form in FORMATS.items() if form.recognise and form.recognise(source))
+        if (name := name or next(signed, None)) is None:
+            name, instance = text.read_any(source)
+        else:
+            instance = FORMATS[name].read(source)
+        if options.sheet is not None and not source.magic.startswith(b"PK"):
+            raise FormatError("only a workbook or an .npz file has a --sheet to choose")
+        return Loaded(instance, name, source.notes)
+
+
+def read(
+    path: FilePath,
+    *,
+    format: str | None = None,
+    sheet: str | int | None = None,
+    header: bool | None = None,
+    index: bool | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    max_size: int = MAX_SIZE,
+) -> Instance:
+    """Read a file of costs, gzipped or not, telling its format from its content.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file, or ``"-"`` for standard input.
+    format : str, optional
+        Overrules the content: ``"csv"``, ``"tsv"``, ``"txt"``, ``"xlsx"``, ``"table"`` (a matrix in
+        any of those), ``"long"``, ``"mm"``, ``"triples"``, ``"mtx"``, ``"asn"``, ``"npy"`` or
+        ``"npz"``.
+    sheet : str or int, optional
+        A workbook's sheet, by name or by number from 1; or the name of an array in an ``.npz``.
+    header, index : bool, optional
+        Whether a table's first row holds column labels, and its first column row labels.
+    decimal : {".", ","}, optional
+        The decimal sign. The other sign then separates thousands.
+    encoding : str, optional
+        The text's encoding, such as ``"cp1251"``.
+    max_size : int
+        The most bytes that a packed file may unpack to.
+
+    Returns
+    -------
+    Instance
+        Its `cost` is a NumPy array, masked where a text file or a workbook forbids a pair, or a
+        SciPy sparse array for a sparse file. Integers stay integers.
+
+    Raises
+    ------
+    FormatError
+        The file is damaged, or can be read in two ways. The message names the place, and the
+        option that settles it.
+    OSError
+        The file cannot be opened.
+    """
+    options = Options(format, sheet, header, index, decimal, encoding, max_size)
+    try:
+        return load(path, options).instance
+    except FormatError as error:
+        keywords = dict.fromkeys(map(_as_keyword, _OPTION.finditer(str(error))))
+        if not keywords:
+            raise
+        raise FormatError(f"{error} (in lsap.read: {', '.join(keywords)})") from None
+
+
+def _as_keyword(option: re.Match[str]) -> str:
+    value = not option[1] if option[2] in ("header", "index") else "..."
+    return f"{option[2].replace('-', '_')}={value}"
+
+
+def write(path: FilePath, cost: Any) -> None:
+    """Write costs in the format that the extension names. The file appears only once it is whole.
+
+    Parameters
+    ----------
+    path : str or path-like
+        Ends in ``.mm``, ``.mtx``, ``.csv``, ``.npy`` or ``.asn``, and then in ``.gz`` to pack it.
+    cost : array_like, sparse array, DataFrame, Distances or Instance
+        The costs. Only ``.csv`` keeps labels.
+
+    Raises
+    ------
+    FormatError
+        The extension is another, or the format cannot hold these costs.
+    InvalidCostError
+        The costs are not a 2-D table of real numbers.
+    """
+    form = FORMATS.get(suffix_of(path)[1:])
+    if form is None or form.write is None:
+        raise FormatError(f"{name_of(path)}: the name must end in one of {', '.join(WRITTEN)}")
+    costs, row_labels, col_labels = as_costs(cost)
+    with replacing(path) as stream:
+        form.write(stream, costs, row_labels, col_labels)

@@ -1,0 +1,16 @@
+"""The labels that cells hold."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+from lsap._formats.cells import Cells, Kind
+from lsap._formats.output import from_text_cell
+from lsap._types import Indices
+
+
+def labels_in(cells: Cells, chosen: Indices) -> list[Hashable]:
+    """Integers if all are plain integers, and otherwise the text as it is spelled."""
+    if (cells.kinds[chosen] == Kind.INTEGER.value).all():
+        return list(cells.values[chosen].tolist())
+    return [from_text_cell(text) for text in cells.texts(chosen)]

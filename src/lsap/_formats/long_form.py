@@ -1,0 +1,108 @@
+"""Tables with one line for each pair: its row, its column and its cost."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable
+
+import numpy as np
+
+from lsap._errors import FormatError
+from lsap._formats.cells import Cells, Kind
+from lsap._formats.frame import Frame, is_number
+from lsap._formats.labels import labels_in
+from lsap._formats.numbers import costs_of
+from lsap._formats.pairs import distinct, sparse_costs
+from lsap._formats.source import Source
+from lsap._instance import Instance
+from lsap._types import Array, Indices
+
+_COLUMN_NAME = re.compile(
+    r"(col|column|j|to|target|dst|destination|right|task|job|machine|shift|project|slot|item|"
+    r"variable|level_1)([ _]?(id|index|no|number))?"
+)
+_COST_NAME = re.compile(r"c|costs?|weight|value|price|time|distance|score|profit|hours|minutes")
+#: A table becomes a masked matrix up to this many cells, or this many cells for each pair.
+_SMALL, _CELLS_A_PAIR = 1 << 22, 8
+
+
+def like_pairs(rows: Array, cols: Array) -> bool:
+    """Whether two columns of integers look like a list of pairs, not like costs."""
+    if len(rows) < 4 or min(rows.min(), cols.min()) < 0:
+        return False
+    sides = np.unique(rows), np.unique(cols)
+    if max(map(len, sides)) == len(rows) or len(sides[0]) * len(sides[1]) < len(rows):
+        return False
+    numbered = all(side[0] <= 1 and side[-1] - side[0] == len(side) - 1 for side in sides)
+    grouped = any(2 * np.count_nonzero(np.diff(line)) < len(line) for line in (rows, cols))
+    distinct_pairs = len(np.unique(np.stack([rows, cols]), axis=1).T) == len(rows)
+    return bool(distinct_pairs and (numbered or grouped or 2 * max(map(len, sides)) <= len(rows)))
+
+
+def is_long(cells: Cells, frame: Frame, source: Source) -> bool:
+    """Raises where three columns could as well be a matrix."""
+    options = source.options
+    if frame.width != 3 or frame.cornerless or options.index is not None:
+        return False
+    header = _has_header(cells, frame, source)
+    starts = frame.starts[header:]
+    first, second = cells.kinds[starts], cells.kinds[starts + 1]
+    if (second == Kind.WORD.value).sum() > is_number(second).sum():
+        return True
+    if options.format is not None or len(starts) == 0:
+        return False
+    if not np.isin(second, (Kind.INTEGER, Kind.PADDED)).all() or not first.all():
+        return False
+    names = [name.lower() for name in cells.texts(frame.starts[0] + np.arange(3))] if header else []
+    if header and names[0] and _COLUMN_NAME.fullmatch(names[1]) and _COST_NAME.fullmatch(names[2]):
+        return True
+    rows, cols = cells.values[starts], cells.values[starts + 1]
+    repeated_words = (first == Kind.WORD.value).all() and len(np.unique(rows)) < len(rows)
+    if (repeated_words and (like_pairs(rows, cols) or names[2:] == ["cost"])) or (
+        (first == Kind.INTEGER.value).all() and like_pairs(rows, cols)
+    ):
+        raise FormatError(
+            f"{cells.place(starts[0])}: the table is ambiguous: its three columns may be row, "
+            "column and cost (--format long) or the costs of a matrix (--format table)"
+        )
+    return False
+
+
+def _has_header(cells: Cells, frame: Frame, source: Source) -> bool:
+    if source.options.header is not None:
+        return source.options.header
+    return bool(cells.kinds[frame.starts[0] + 2] == Kind.WORD)
+
+
+def read_long(cells: Cells, frame: Frame, source: Source) -> Instance:
+    if frame.width != 3 or frame.cornerless:
+        raise FormatError(
+            f"{cells.line_name(frame.records[0])}: the long form has three columns, of row, "
+            f"column and cost, but this table has {frame.width}"
+        )
+    starts = frame.starts[_has_header(cells, frame, source) :]
+    if len(starts) == 0:
+        raise FormatError(f"{cells.line_name(frame.records[0])} is a header with no costs under it")
+    (rows, row_labels), (cols, col_labels) = (_numbered(cells, starts + at) for at in (0, 1))
+    costs = costs_of(cells, starts + 2, 1, source)[:, 0]
+    rows, cols, costs = distinct(rows, cols, costs, lambda pair: cells.place(starts[pair] + 2))
+    source.notes.append("each line is a pair: its row, its column and its cost")
+    shape = len(row_labels), len(col_labels)
+    if shape[0] * shape[1] > max(_SMALL, _CELLS_A_PAIR * len(rows)):
+        return Instance(sparse_costs(shape, rows, cols, costs), row_labels, col_labels)
+    blocked = np.inf if costs.dtype.kind == "f" else 0
+    matrix = np.ma.masked_array(np.full(shape, blocked, costs.dtype), True, fill_value=blocked)
+    matrix[rows, cols] = costs
+    return Instance(matrix if matrix.mask.any() else matrix.data, row_labels, col_labels)
+
+
+def _numbered(cells: Cells, chosen: Indices) -> tuple[Indices, list[Hashable]]:
+    """Each cell's position among the labels: numbers ascending, words as they first appear."""
+    if not (kinds := cells.kinds[chosen]).all():
+        raise FormatError(f"{cells.place(chosen[kinds.argmin()])}: the label is missing")
+    if (kinds == Kind.INTEGER.value).all():
+        numbers, positions = np.unique(cells.values[chosen], return_inverse=True)
+        return positions, numbers.tolist()
+    seen: dict[Hashable, int] = {}
+    found = [seen.setdefault(label, len(seen)) for label in labels_in(cells, chosen)]
+    return np.array(found, np.int64), list(seen)

@@ -1,0 +1,37 @@
+"""What the caller has settled about a file."""
+
+from __future__ import annotations
+
+import codecs
+from dataclasses import dataclass
+
+#: Ten times a 4000 x 4000 table of floats at full precision.
+MAX_SIZE = 4 << 30
+
+
+@dataclass(frozen=True)
+class Options:
+    """`lsap.read` documents these. None leaves a matter to the file's content."""
+
+    format: str | None = None
+    sheet: str | int | None = None
+    header: bool | None = None
+    index: bool | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    max_size: int = MAX_SIZE
+    # A caller who knows the problem has NaN and -inf judged here, where their line is known.
+    nan: str | None = None
+    maximize: bool | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise ValueError(f'decimal must be "." or ",", not {self.decimal!r}')
+        if not self.max_size > 0:
+            raise ValueError(f"max_size must be a positive number of bytes, not {self.max_size}")
+        if self.encoding is not None:
+            try:
+                codecs.lookup(self.encoding)
+                "".encode(self.encoding)
+            except LookupError:
+                raise ValueError(f"unknown encoding {self.encoding!r}") from None

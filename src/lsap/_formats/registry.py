@@ -1,0 +1,47 @@
+"""The table of formats."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import IO, NamedTuple
+
+from lsap._costs import Costs
+from lsap._formats import dimacs, matrix_market, numpy_files, plain, text, workbook
+from lsap._formats.cells import BLANKS
+from lsap._formats.source import Source
+from lsap._instance import Instance
+from lsap._types import Labels
+
+
+class Format(NamedTuple):
+    """A format with `write` is written for the extension that is its name."""
+
+    title: str
+    read: Callable[[Source], Instance]
+    #: Whether a file has this format's signature. `text.read_any` tells the rest apart.
+    recognise: Callable[[Source], bool] | None = None
+    write: Callable[[IO[bytes], Costs, Labels, Labels], None] | None = None
+
+
+def _read_any_table(source: Source) -> Instance:
+    return workbook.read(source) if workbook.recognise(source) else text.read_delimited(source)
+
+
+FORMATS = {
+    "npy": Format(".npy", numpy_files.read_npy, numpy_files.recognise_npy, numpy_files.write_npy),
+    "npz": Format(".npz", numpy_files.read_npz, numpy_files.recognise_npz),
+    "xlsx": Format("workbook", workbook.read, workbook.recognise),
+    "mtx": Format(
+        "Matrix Market", matrix_market.read, matrix_market.recognise, matrix_market.write
+    ),
+    "asn": Format("DIMACS", dimacs.read, dimacs.recognise, dimacs.write),
+    "mm": Format("plain matrix", plain.read_dense, write=plain.write_dense),
+    "triples": Format("OR-Library triples", plain.read_triples),
+    "csv": Format("CSV", text.read_delimited, write=text.write_csv),
+    "tsv": Format("TSV", partial(text.read_delimited, delimiter="\t")),
+    "txt": Format("space-separated text", partial(text.read_delimited, delimiter=BLANKS)),
+    "table": Format("table", _read_any_table),
+    "long": Format("long form", _read_any_table),
+}
+WRITTEN = [f".{name}" for name, form in FORMATS.items() if form.write]

@@ -1,0 +1,64 @@
+"""A sheet of cells as costs and labels, whether it came from text or from a workbook."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable
+
+import numpy as np
+
+from lsap._errors import FormatError
+from lsap._formats.cells import Cells
+from lsap._formats.frame import find_frame
+from lsap._formats.labels import labels_in
+from lsap._formats.long_form import is_long, read_long
+from lsap._formats.margins import empty_columns, find_margins
+from lsap._formats.numbers import costs_of
+from lsap._formats.source import Source
+from lsap._instance import Instance
+from lsap._types import Array
+
+_TOTAL = re.compile(r"(grand |row |column )?(totals?|sum|summe|gesamt|totale|totaal):?", re.I)
+
+
+def read_table(cells: Cells, source: Source) -> Instance:
+    frame = find_frame(cells, source.notes)
+    if source.options.format == "long" or is_long(cells, frame, source):
+        return read_long(cells, frame, source)
+    header, index = find_margins(cells, frame, source.options)
+    starts, width = frame.starts[header:], frame.width - index
+    if len(starts) == 0 or width == 0:
+        raise FormatError(
+            f"{cells.place(frame.starts[0] + frame.cornerless)}: labels, but no costs"
+        )
+    used = np.arange(width)
+    if header and not frame.cornerless:
+        used = used[~empty_columns(cells, frame)[index:]]
+    row_labels = labels_in(cells, starts) if index else None
+    col_labels = labels_in(cells, frame.starts[0] + index + used) if header else None
+    if col_labels and isinstance(col_labels[0], str):
+        col_labels[0] = col_labels[0].removeprefix("# ")  # as numpy.savetxt writes a header
+    costs = costs_of(cells, starts + index, width, source)
+    if len(used) < width:
+        costs = costs[:, used]
+    costs = _without_total(costs, row_labels, "row", source)
+    costs = _without_total(costs.T, col_labels, "column", source).T
+    return Instance(costs if np.ma.is_masked(costs) else np.asarray(costs), row_labels, col_labels)
+
+
+def _without_total(costs: Array, labels: list[Hashable] | None, noun: str, source: Source) -> Array:
+    """Drop a last row of totals, and its label, if it does hold the sums."""
+    if labels is None or len(labels) < 2 or not _TOTAL.fullmatch(str(labels[-1])):
+        return costs
+    with np.errstate(all="ignore"):
+        sums = np.ma.filled(costs[:-1], 0).sum(axis=0, dtype=np.float64)
+        stated = np.ma.filled(costs[-1].astype(np.float64), np.nan)
+        # Totals of rounded costs are a little off, and the corner may be empty.
+        agree = np.isclose(stated, sums, rtol=0.01) | np.isnan(stated)
+    if not agree.all():
+        raise FormatError(
+            f"the last {noun} is labelled {labels[-1]!r} but does not hold the sums; "
+            "remove it, or rename it if it is to be paired"
+        )
+    source.notes.append(f"skipped the last {noun}, {labels.pop()!r}, which holds the sums")
+    return costs[:-1]
