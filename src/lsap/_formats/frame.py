@@ -34,8 +34,8 @@ def find_frame(cells: Cells, notes: list[str]) -> Frame:
         raise FormatError("the file holds no costs")
     bottom = _without_footnotes(cells)
     top = _without_titles(cells, bottom)
-    for noun, records in (("title", range(top)), ("footnote", range(bottom, len(cells.widths)))):
-        for record in records:
+    for noun, skipped in (("title", range(top)), ("footnote", range(bottom, len(cells.widths)))):
+        for record in skipped:
             text = printable(" ".join(filter(None, cells.texts(cells.record(record)[:50]))))
             notes.append(f"skipped {cells.line_name(record)} as a {noun}: {text[:60]}")
     records = np.arange(top, bottom)

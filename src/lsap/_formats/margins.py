@@ -84,7 +84,7 @@ class _Margins:
 
     def inside(self) -> Indices:
         """A sample of the cells that are costs in any case."""
-        return (self.side[:_SAMPLE, None] + (self.top[:_SAMPLE] - self.row[0])).ravel()
+        return np.ravel(self.side[:_SAMPLE, None] + (self.top[:_SAMPLE] - self.row[0]))
 
     def all_reals_inside(self) -> bool:
         kinds = self.cells.kinds[self.inside()]
@@ -177,9 +177,11 @@ class _Margins:
         column = self.side if header else self.column
         if self.frame.width == 1:
             return False
-        if header and (self.corner == Kind.EMPTY or self.corner_heads(self.top)):
-            if self.corner == Kind.EMPTY or self.words(column) or self.distinct_integers(column):
-                return True
+        headed = header and self.corner_heads(self.top)
+        if (header and self.corner == Kind.EMPTY) or (
+            headed and (self.words(column) or self.distinct_integers(column))
+        ):
+            return True
         if self.words(column):
             if self.words(column) > self.numbers(column):
                 return True

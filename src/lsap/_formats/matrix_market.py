@@ -70,10 +70,10 @@ def _check_count(cells: Cells, claimed: int, held: int) -> None:
 def _typed(costs: Array, field: str) -> Array:
     """Whole numbers in a real file are floats, unless that would round them."""
     values = np.ma.getdata(costs)
-    if field in ("real", "double") and values.dtype.kind == "i":
-        if values.min(initial=0) >= -(2**53) and values.max(initial=0) <= 2**53:
-            return costs.astype(np.float64)
-    return costs
+    if field not in ("real", "double") or values.dtype.kind != "i":
+        return costs
+    exact = values.min(initial=0) >= -(2**53) and values.max(initial=0) <= 2**53
+    return costs.astype(np.float64) if exact else costs
 
 
 def _mirrored(costs: Array, symmetry: str) -> Array:
@@ -118,7 +118,7 @@ def _read_coordinates(
     if symmetry != "general":
         off = np.flatnonzero(rows != cols)
         rows, cols = np.append(rows, cols[off]), np.append(cols, rows[off])
-        costs = np.ma.concatenate([costs, _mirrored(costs[off], symmetry)])
+        costs = np.ma.append(costs, _mirrored(costs[off], symmetry))
         starts = np.append(starts, starts[off])
         if (rows[off] < cols[off]).any() and (rows[off] > cols[off]).any():
             # Both triangles are listed: adding them up would double the costs.

@@ -16,7 +16,8 @@ from lsap._formats.source import FilePath
 
 # What a spreadsheet takes for a formula; or for a number, a date or a truth value, and rewrites.
 _NOT_KEPT = re.compile(
-    r"[\s']*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n']|[\d.,:/ %eE+-]*\d[\d.,:/ %+-]*$|(?i:true|false)$"
+    r"[\s']*[=+\-@\uff1d\uff0b\uff0d\uff20]"
+    r"|[\t\r\n']|[\d.,:/ %eE+-]*\d[\d.,:/ %+-]*$|(?i:true|false)$"
 )
 _PLAIN_INTEGER = re.compile(r"0|[1-9][0-9]{0,10}")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")

@@ -1,0 +1,4 @@
+from lsap._cli import main
+
+if __name__ == "__main__":
+    main(prog_name="lsap")
