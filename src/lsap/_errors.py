@@ -66,6 +66,14 @@ def invalid_cell(row: int, col: int, value: float) -> InvalidCostError:
     return InvalidCostError(f"{place} is {value:+}; when {sense}, {-value:+} forbids a pair")
 
 
+def in_problem(error: Exception, index: int) -> Exception:
+    """The same error, saying which problem of a batch it is about."""
+    message = f"problem {index}: {error}"
+    if isinstance(error, InfeasibleError):
+        return InfeasibleError(message, error.rows, error.cols)
+    return type(error)(message)
+
+
 def _listed(noun: str, indices: Sequence[int]) -> str:
     shown = ", ".join(map(str, indices[:_MOST_LISTED]))
     if len(indices) == 1:

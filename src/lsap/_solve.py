@@ -8,7 +8,7 @@ from lsap import _core
 from lsap._assignment import Assignment
 from lsap._control import Control
 from lsap._costs import BlockedCosts
-from lsap._methods import METHODS, check_method, runner, tuned
+from lsap._methods import check_method, runner, tuned
 from lsap._problem import make_problem
 from lsap._types import Report
 
@@ -101,8 +101,7 @@ def solve(
         "unmatched_cost": unmatched_cost,
         "nan": nan,
     }
-    if start is not None and (device != "cpu" or METHODS[method].module != "tuned"):
-        raise ValueError("start needs auto, jonker-volgenant or shortlist, on the CPU")
+    tuned.check_start(start, method, device)
     with Control(threads, time_limit, progress) as control:
         if device != "cpu":
             from lsap._gpu import solve_on_device

@@ -12,7 +12,7 @@ from lsap._errors import InvalidCostError
 from lsap._types import Array, Indices
 
 #: Row and column numbers are 32-bit in the compiled code.
-MOST_LINES = 2**31 - 65
+MOST_LINES = 2**31 - 1025
 _EXACT_IN_FLOAT = 2.0**53
 
 

@@ -10,6 +10,7 @@ from lsap import _core
 from lsap._assignment import Assignment
 from lsap._control import Control
 from lsap._costs import DenseCosts, PointCosts, SparseCosts
+from lsap._methods import METHODS
 from lsap._problem import Problem
 
 
@@ -34,6 +35,11 @@ def native_request(problem: Problem, name: str, start: Assignment | None = None)
         raise ValueError("a Dask array is solved on its own, by lsap.solve")
     meaning = problem.maximize, problem.nan_forbids, problem.partial, problem.unmatched
     return source, name, *meaning, None if start is None else _native_start(start, problem.shape)
+
+
+def check_start(start: object, method: str, device: str) -> None:
+    if start is not None and (device != "cpu" or METHODS[method].module != "tuned"):
+        raise ValueError("start needs auto, jonker-volgenant or shortlist, on the CPU")
 
 
 def _native_start(start: Assignment, shape: tuple[int, int]) -> tuple[Any, ...]:

@@ -1,0 +1,116 @@
+// The one interface through which the engine reads costs.
+//
+// Costs are signed and oriented already: the engine minimises, and +inf is a forbidden pair.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+
+#include "simd/dispatch.hpp"
+#include "support/buffer.hpp"
+#include "support/control.hpp"
+#include "support/wide.hpp"
+
+namespace lsap {
+
+// A value was NaN or -inf: either a bad cost, or a sum that overflowed.
+struct Unsound : std::exception {};
+
+// The entries of a row, each to be multiplied by `sign`. Unchecked.
+struct Row {
+  const void* costs;
+  Element element;
+  double sign;
+  int count;
+  const std::int32_t* cols = nullptr;  // null when the entries are the columns in order
+
+  int col(int entry) const { return cols ? cols[entry] : entry; }
+};
+
+// Calls visit(T{}) with the C++ type of an element.
+template <class Visit>
+decltype(auto) with_type(Element element, Visit visit) {
+  switch (element) {
+    case Element::f32: return visit(float{});
+    case Element::i64: return visit(std::int64_t{});
+    case Element::i32: return visit(std::int32_t{});
+    case Element::u64: return visit(std::uint64_t{});
+    case Element::u32: return visit(std::uint32_t{});
+    case Element::i16: return visit(std::int16_t{});
+    case Element::u16: return visit(std::uint16_t{});
+    case Element::i8: return visit(std::int8_t{});
+    case Element::u8: return visit(std::uint8_t{});
+    default: return visit(double{});
+  }
+}
+
+inline int size_of(Element element) {
+  return with_type(element, [](auto value) { return static_cast<int>(sizeof value); });
+}
+
+inline bool is_integer(Element element) {
+  return element != Element::f64 && element != Element::f32;
+}
+
+// How stored numbers become the engine's costs.
+struct Reading {
+  double sign = 1;
+  bool nan_forbids = false;
+
+  Wide exact(const void* numbers, Element element, std::ptrdiff_t index) const {
+    const Wide stored = with_type(element, [&](auto type) {
+      return Wide::exact(static_cast<const decltype(type)*>(numbers)[index]);
+    });
+    return nan_forbids && std::isnan(stored.hi) ? kInf : stored.scaled(sign);
+  }
+
+  // The row itself, or its copy in `scratch` with each NaN forbidden.
+  Row cleaned(Row row, double* scratch) const;
+};
+
+class Costs {
+ public:
+  Costs(int rows, int cols, bool integers) : rows(rows), cols(cols), integers(integers) {}
+  virtual ~Costs() = default;
+
+  const int rows, cols;
+  const bool integers;
+
+  virtual bool sparse() const { return false; }
+
+  // The number of entries in a row, forbidden ones included.
+  virtual int entries(int /*row*/) const { return cols; }
+
+  // The columns of those entries, or null when they are all the columns in order.
+  virtual const std::int32_t* entry_cols(int /*row*/) const { return nullptr; }
+
+  // Where the row lies, or a copy in `scratch`, which has room for padded(cols) values.
+  virtual Row row(int row, double* scratch) const = 0;
+
+  // Where the row lies, if anywhere: a hint for prefetching.
+  virtual const void* address(int /*row*/) const { return nullptr; }
+
+  // One entry without rounding. Unchecked.
+  virtual Wide exact(int row, int entry) const = 0;
+
+  // Prepares for rows being read many times over; called before the first is read.
+  virtual void arrange(Control&) {}
+
+  // Every row as doubles, `width` apart; absent pairs are left as they are. Throws Unsound.
+  virtual void pack(double* out, int width) const;
+
+  // The costs among some rows and columns. Not for sparse costs.
+  virtual std::unique_ptr<Costs> sample(std::span<const int> rows, std::span<const int> cols) const;
+
+  // The cost of a pair, or +inf if it is absent. Unchecked.
+  Wide find(int row, int col) const;
+
+  // The row's entries as doubles in `out`, which has room for padded(cols). Throws Unsound.
+  Row load(int row, double* out) const;
+
+  // The same, spread over all columns with absent pairs as +inf, and padded with +inf.
+  void load_dense(int row, double* out) const;
+};
+
+}  // namespace lsap

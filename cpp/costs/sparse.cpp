@@ -1,0 +1,50 @@
+#include "costs/sparse.hpp"
+
+#include <cstring>
+#include <numeric>
+
+namespace lsap {
+
+SparseCosts::SparseCosts(const CompressedRows& given, bool transpose, Reading reading,
+                         Control& control)
+    : Costs(transpose ? given.cols : given.rows, transpose ? given.rows : given.cols,
+            is_integer(given.element)),
+      stored_(given),
+      reading_(reading) {
+  if (transpose) store_transposed(control);
+}
+
+Row SparseCosts::row(int index, double* scratch) const {
+  const void* const first = static_cast<const std::byte*>(stored_.values) +
+                            stored_.starts[index] * size_of(stored_.element);
+  return reading_.cleaned(
+      {first, stored_.element, reading_.sign, entries(index), entry_cols(index)}, scratch);
+}
+
+// A counting sort by column.
+void SparseCosts::store_transposed(Control& control) {
+  const CompressedRows given = stored_;
+  const std::int64_t count = given.starts[given.rows];
+  const int size = size_of(given.element);
+  Pacer pacer(control);
+  starts_.assign(rows + std::size_t{2}, 0);
+  for (std::int64_t entry = 0; entry < count; ++entry) {
+    ++starts_[given.entry_cols[entry] + 2];
+    pacer.spend(1);
+  }
+  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+  cols_.reserve(count + 1);
+  values_.reserve(count * size + 1);
+  for (int line = 0; line < given.rows; ++line) {
+    for (std::int64_t entry = given.starts[line]; entry < given.starts[line + 1]; ++entry) {
+      const std::int64_t place = starts_[given.entry_cols[entry] + 1]++;
+      cols_[place] = line;
+      std::memcpy(&values_[place * size], static_cast<const std::byte*>(given.values) + entry * size,
+                  size);
+      pacer.spend(1);
+    }
+  }
+  stored_ = {rows, cols, given.element, starts_.data(), cols_.data(), values_.data()};
+}
+
+}  // namespace lsap

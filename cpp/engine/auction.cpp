@@ -1,0 +1,152 @@
+#include "engine/auction.hpp"
+
+#include <algorithm>
+
+#include "engine/tune.hpp"
+
+namespace lsap {
+namespace {
+
+// Rows scanned together. Fewer, and threads have little to share; more, and the last lists of a
+// batch are stale before their rows bid.
+#define kBatch TUNE(BATCH, 32)
+// The most that one bid adds, in epsilons. Without a cap, a row whose second choice is a blocker
+// lifts a price to the blocker's size, where it swallows the small costs.
+#define kLargestBid TUNE(CAP, 256)
+// Each raise of the level reads all the prices, so a phase gets only so many.
+#define kMostLevelRaises TUNE(RAISES, 32)
+constexpr int kSpreadSamples = 128;
+
+}  // namespace
+
+std::size_t Auction::few() const { return static_cast<std::size_t>(problem_.rows() / TUNE(FEW, 256)); }
+
+BestTwo Auction::best_listed(int row) const {
+  const auto list = lists_[row];
+  return kernels().best_listed(list.cols, list.costs, padded(list.count), state_.price.data());
+}
+
+double Auction::spread() const {
+  std::vector<double> gaps, values;
+  const int step = problem_.rows() / kSpreadSamples + 1;
+  for (int row = 0; row < problem_.rows(); row += step) {
+    const auto list = lists_[row];
+    values.assign(1, list.floor);
+    for (int k = 0; k < list.count; ++k) values.push_back(list.costs[k] + state_.price[list.cols[k]]);
+    std::erase_if(values, [](double value) { return !std::isfinite(value); });
+    if (values.size() < 2) continue;
+    // The mean gap among the best five: further on, a short list would reach its blockers.
+    const int last = std::min(4, static_cast<int>(values.size()) - 1);
+    std::partial_sort(values.begin(), values.begin() + last + 1, values.end());
+    if (values[last] > values[0]) gaps.push_back((values[last] - values[0]) / last);
+  }
+  if (gaps.empty()) return 0;
+  std::ranges::nth_element(gaps, gaps.begin() + gaps.size() / 2);
+  return gaps[gaps.size() / 2];
+}
+
+void Auction::begin_phase(double epsilon) {
+  ++context_.stats.phases;
+  free_.clear();
+  waiting_.clear();
+  level_raises_ = 0;
+  for (int row = 0; row < problem_.rows(); ++row) {
+    if (state_.row_to_col[row] != kFree) {
+      const double least = std::min({best_listed(row).best, lists_[row].floor,
+                                     problem_.escape<double>(row) + state_.level});
+      context_.pacer.spend(Shortlists<double>::kLongest);
+      if (state_.value(problem_, row) <= least + epsilon) continue;
+    }
+    evict(row);
+  }
+}
+
+bool Auction::bid(double epsilon, double patience) {
+  const Stats& stats = context_.stats;
+  const auto work = [&] { return stats.bids + TUNE(SCANW, 4) * stats.scans; };
+  const double allowed = work() + patience * problem_.rows();
+  do {
+    while (free_.size() + waiting_.size() > few()) {
+      if (work() > allowed) return false;
+      if (free_.empty() || waiting_.size() >= kBatch) {
+        scan_waiting(epsilon);
+        continue;
+      }
+      const int row = free_.front();
+      free_.pop_front();
+      if (!place_bid(row, epsilon, false)) waiting_.push_back(row);
+    }
+  } while (raise_level(epsilon));
+  return true;
+}
+
+// False if the row must be scanned first.
+bool Auction::place_bid(int row, double epsilon, bool just_scanned) {
+  const auto list = lists_[row];
+  const auto [best, second, slot] = best_listed(row);
+  const double escape = problem_.escape<double>(row) + state_.level;
+  context_.pacer.spend(2 * Shortlists<double>::kLongest);
+  if (std::min(best, escape) > list.floor + epsilon * TUNE(SLACK, 0.5) && !just_scanned) return false;
+  ++context_.stats.bids;
+  if (!(best < escape)) {
+    // With nowhere to go the row stays free, and the finish reports why.
+    if (escape < kInf) state_.row_to_col[row] = kEscaped;
+    return true;
+  }
+  const int col = list.cols[slot];
+  const double gap = std::min({second, list.floor, escape}) - best;
+  state_.price[col] += std::clamp(gap + epsilon, epsilon / 2, kLargestBid * epsilon);
+  if (state_.col_to_row[col] != kFree) evict(state_.col_to_row[col]);
+  state_.pair(row, col, list.costs[slot]);
+  return true;
+}
+
+void Auction::scan_waiting(double epsilon) {
+  lists_.scan(waiting_);
+  for (const int row : waiting_) place_bid(row, epsilon, true);
+  waiting_.clear();
+}
+
+// Where some columns stay unmatched, those must end up the cheapest. Being unmatched is then
+// one more bidder, who takes from the cheapest columns, and calls back the readiest escaped rows,
+// as many as there are orphans. False if there was no need.
+bool Auction::raise_level(double epsilon) {
+  if (problem_.balanced() || ++level_raises_ > kMostLevelRaises) return false;
+  std::vector<std::pair<double, int>> slacks;  // of a column, or of ~row
+  std::int64_t surplus = -std::ssize(free_) - std::ssize(waiting_);
+  for (int col = 0; col < problem_.cols(); ++col) {
+    const bool orphan = state_.orphan(problem_, col);
+    const double slack = state_.price[col] - state_.lowest_price(problem_, col);
+    surplus += orphan;
+    if ((orphan || state_.col_to_row[col] != kFree) && slack < kInf) slacks.emplace_back(slack, col);
+  }
+  context_.pacer.spend(problem_.cols());
+  if (surplus <= static_cast<std::int64_t>(few())) return false;
+  for (int row = 0; row < problem_.rows(); ++row) {
+    if (state_.row_to_col[row] != kEscaped) continue;
+    const double slack =
+        std::min(best_listed(row).best, lists_[row].floor) - state_.value(problem_, row);
+    context_.pacer.spend(Shortlists<double>::kLongest);
+    if (slack < kInf) slacks.emplace_back(slack, ~row);
+  }
+  if (std::ssize(slacks) < surplus) return false;
+  std::nth_element(slacks.begin(), slacks.begin() + (surplus - 1), slacks.end());
+  slacks.resize(surplus);
+  state_.level += std::max(slacks.back().first, 0.0) + epsilon;
+  std::ranges::sort(slacks);  // nth_element's order differs among standard libraries
+  for (const auto& [slack, line] : slacks) {
+    const int row = line < 0 ? ~line : state_.col_to_row[line];
+    if (row != kFree) evict(row);
+  }
+  for (int col = 0; col < problem_.cols(); ++col) {
+    state_.price[col] = std::max(state_.price[col], state_.lowest_price(problem_, col));
+  }
+  return true;
+}
+
+void Auction::evict(int row) {
+  state_.release(row);
+  free_.push_back(row);
+}
+
+}  // namespace lsap

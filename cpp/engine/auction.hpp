@@ -1,0 +1,49 @@
+// An auction with epsilon-scaling (Bertsekas 1988) on the shortlists, run only for its prices.
+//
+// A free row takes its best column and raises that price until the column is epsilon worse than
+// its second choice, for which the floor stands in when it is lower. Nothing here has to be exact
+// or complete: a phase ends with a few rows free, every loop is bounded, and the finish is right
+// whatever the prices. Rows whose lists have run out wait to be scanned in batches of a fixed
+// size, so the thread count cannot change the order of the bids.
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "engine/shortlists.hpp"
+
+namespace lsap {
+
+class Auction {
+ public:
+  Auction(const Problem& problem, State<double>& state, Shortlists<double>& lists, Context& context)
+      : problem_(problem), state_(state), lists_(lists), context_(context) {}
+
+  // How far apart a typical row's best few values are; 0 if they are nearly all tied.
+  double spread() const;
+
+  // Frees the rows that are more than epsilon from their best.
+  void begin_phase(double epsilon);
+
+  // Bids until few rows are free and returns true, or until `patience` bids for each row of the
+  // problem are spent. It may be called again, with a larger epsilon.
+  bool bid(double epsilon, double patience);
+
+ private:
+  BestTwo best_listed(int row) const;
+  bool place_bid(int row, double epsilon, bool just_scanned);
+  void scan_waiting(double epsilon);
+  bool raise_level(double epsilon);
+  void evict(int row);
+  std::size_t few() const;
+
+  const Problem& problem_;
+  State<double>& state_;
+  Shortlists<double>& lists_;
+  Context& context_;
+  std::deque<int> free_;
+  std::vector<int> waiting_;
+  int level_raises_ = 0;
+};
+
+}  // namespace lsap

@@ -1,0 +1,18 @@
+// The largest number of pairs that the allowed ones permit, whatever they cost.
+#pragma once
+
+#include <optional>
+
+#include "engine/problem.hpp"
+
+namespace lsap {
+
+struct Cardinality {
+  int pairs;
+  std::optional<Infeasible> witness;  // if that is fewer than the rows
+};
+
+// Only rows that have no escape count. `known` is a matching to extend, or empty. Throws Unsound.
+Cardinality largest_matching(const Problem& problem, std::span<const int> known, Context& context);
+
+}  // namespace lsap

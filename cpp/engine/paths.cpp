@@ -1,0 +1,339 @@
+#include "engine/paths.hpp"
+
+#include <algorithm>
+#include <cassert>
+
+namespace lsap {
+namespace {
+
+// Searches are judged in windows of this many, so that one long search does not end an attempt.
+constexpr int kWindow = 16;
+
+// How far above its least value rounding alone can leave a row.
+template <class V>
+V rounding(const Problem& problem, V cost, V price) {
+  if (problem.integral || !std::is_same_v<V, double>) return 0;
+  return 0x1p-51 * (std::abs(static_cast<double>(cost)) + std::abs(static_cast<double>(price)));
+}
+
+}  // namespace
+
+template <class V>
+Paths<V>::Paths(const Problem& problem, State<V>& state, Shortlists<V>& lists, Context& context)
+    : problem_(problem),
+      state_(state),
+      lists_(lists),
+      context_(context),
+      distance_(problem.cols(), kInf),
+      labels_(problem.cols()),
+      offset_(problem.rows()),
+      rescanned_(problem.rows()),
+      improved_(problem.cols() + std::size_t{1}),
+      heap_(std::size_t{1} * problem.cols() + problem.rows()) {}
+
+template <class V>
+void Paths<V>::keep_tight_pairs() {
+  const auto least_value = [this](int row) {
+    const auto list = lists_[row];
+    V least = std::min(list.floor, problem_.escape<V>(row) + state_.level);
+    context_.pacer.spend(list.count);
+    if constexpr (std::is_same_v<V, double>) {
+      return std::min(least, kernels().best_listed(list.cols, list.costs, padded(list.count),
+                                                   state_.price.data()).best);
+    }
+    for (int k = 0; k < list.count; ++k) {
+      least = std::min(least, list.costs[k] + state_.price[list.cols[k]]);
+    }
+    return least;
+  };
+  std::vector<V>& least = offset_;
+  for (int row = 0; row < problem_.rows(); ++row) {
+    least[row] = least_value(row);
+    const int col = state_.row_to_col[row];
+    if (col == kFree) continue;
+    const V allowed = col < 0 ? V(0) : rounding(problem_, state_.paid[row], state_.price[col]);
+    if (!(state_.value(problem_, row) <= least[row] + allowed)) state_.release(row);
+  }
+  for (int row = 0; row < problem_.rows(); ++row) {
+    if (state_.row_to_col[row] != kFree || !(least[row] < kInf)) continue;
+    const auto list = lists_[row];
+    context_.pacer.spend(list.count);
+    for (int k = 0; k < list.count; ++k) {
+      const int col = list.cols[k];
+      if ((list.costs[k] + state_.price[col] <= least[row]) & (state_.col_to_row[col] == kFree)) {
+        state_.pair(row, col, list.costs[k]);
+        break;
+      }
+    }
+  }
+}
+
+template <class V>
+bool Paths<V>::match_free_rows(double patience) {
+  std::vector<int> free;
+  for (int row = 0; row < problem_.rows(); ++row) {
+    if (state_.row_to_col[row] == kFree) free.push_back(row);
+  }
+  const Stats& stats = context_.stats;
+  const double visits_in_scan = problem_.costs.sparse() ? 4 : 4 + problem_.cols() / 128.0;
+  const auto work = [&] { return stats.visits + stats.scans * visits_in_scan; };
+  const double allowed = patience * problem_.rows();
+  double window_start = work();
+  for (int done = 0, count = static_cast<int>(free.size()); done < count; ++done) {
+    if ((work() - window_start) * std::max(count - done, kWindow) > allowed * kWindow &&
+        count - done > 2) {
+      return false;
+    }
+    if (done % kWindow == 0) window_start = work();
+    context_.report(problem_.rows() - count + done, problem_.rows());
+    augment(free[done]);
+  }
+  return true;
+}
+
+template <class V>
+void Paths<V>::augment(int root) {
+  current_ = -kInf;
+  bound_ = kInf;
+  end_col_ = end_row_ = kFree;
+  visit(root, 0);
+  search();
+  if (end_col_ == kFree && end_row_ == kFree) {
+    Infeasible witness;
+    witness.rows.push_back(root);
+    for (const Settled& settled : settled_) {
+      witness.cols.push_back(settled.col);
+      witness.rows.push_back(state_.col_to_row[settled.col]);
+    }
+    throw witness;
+  }
+  raise_prices(bound_);
+  if (end_row_ != kFree) end_col_ = std::exchange(state_.row_to_col[end_row_], kEscaped);
+  flip(end_col_);
+  ++context_.stats.augmentations;
+  clear();
+}
+
+template <class V>
+void Paths<V>::settle_orphans() {
+  if (problem_.balanced()) return;
+  while (search_from_level() > 0) ++context_.stats.level_searches;
+}
+
+// Leaving lines unmatched is a node of the flow network, whose potential is the level. Each path
+// from that node to an orphan either leaves the orphan unmatched at the new level, or matches it
+// by giving up another column or calling back an escaped row. One search finds a path to every
+// orphan; those that share no line are flipped. Returns the number of orphans that there were.
+template <class V>
+int Paths<V>::search_from_level() {
+  std::vector<int> orphans, at_level;
+  for (int col = 0; col < problem_.cols(); ++col) {
+    if (state_.col_to_row[col] != kFree) continue;
+    (state_.orphan(problem_, col) ? orphans : at_level).push_back(col);
+  }
+  if (orphans.empty()) return 0;
+  orphans_left_ = static_cast<int>(orphans.size());
+  current_ = 0;
+  bound_ = -kInf;
+  const auto above_level = [this](int col) {
+    return state_.price[col] - state_.lowest_price(problem_, col);
+  };
+  for (const int col : orphans) bound_ = std::max(bound_, above_level(col));
+  for (const int col : at_level) distance_[col] = -kInf;
+  for (int col = 0; col < problem_.cols(); ++col) {
+    const V distance = above_level(col);
+    if (distance < distance_[col] && distance <= bound_) offer(col, distance, kFromLevel, 0);
+  }
+  for (int row = 0; row < problem_.rows(); ++row) {
+    if (state_.row_to_col[row] == kEscaped) visit(row, -state_.value(problem_, row));
+  }
+  search();
+  if (orphans_left_ > 0) {
+    Infeasible witness;
+    for (int col = 0; col < problem_.cols(); ++col) {
+      if (distance_[col] == -kInf) continue;
+      witness.cols.push_back(col);
+      if (state_.col_to_row[col] != kFree) witness.rows.push_back(state_.col_to_row[col]);
+    }
+    throw witness;
+  }
+
+  raise_prices(current_);
+  state_.level += current_;
+  for (const int col : at_level) {
+    state_.price[col] = state_.lowest_price(problem_, col);
+    distance_[col] = kInf;
+  }
+  // Paths that meet share their first row, which the flip moves: so test each before flipping.
+  std::vector<char> used(problem_.rows());
+  std::vector<int> ends;
+  for (const int orphan : orphans) {
+    bool disjoint = true;
+    for (int col = orphan; disjoint && col >= 0 && labels_[col].from != kFromLevel;) {
+      const int row = labels_[col].from;
+      disjoint = !std::exchange(used[row], true);
+      col = state_.row_to_col[row];
+    }
+    if (disjoint) ends.push_back(orphan);
+  }
+  for (const int col : ends) flip(col);
+  clear();
+  return static_cast<int>(orphans.size());
+}
+
+template <class V>
+void Paths<V>::search() {
+  const bool from_level = orphans_left_ > 0;
+  for (std::size_t next_ready = 0; from_level ? orphans_left_ > 0 : current_ < bound_;) {
+    if (next_ready < ready_.size()) {
+      settle(ready_[next_ready++], current_);
+      continue;
+    }
+    if (heap_.empty() || (!from_level && !(heap_.top().key < bound_))) return;
+    const auto [key, node] = heap_.pop();
+    current_ = std::max(current_, key);
+    if (node < static_cast<std::uint32_t>(problem_.cols())) {
+      settle(node, current_);
+    } else if (const int row = node - problem_.cols(); std::exchange(rescanned_[row], true)) {
+      relax_row(row);
+    } else {
+      lists_.scan(row);
+      relax_list(row);
+    }
+  }
+}
+
+template <class V>
+void Paths<V>::settle(int col, V distance) {
+  if (distance_[col] == -kInf) return;  // it became ready while it was in the heap
+  distance_[col] = -kInf;
+  settled_.push_back({distance, col});
+  const int row = state_.col_to_row[col];
+  if (row == kFree) {
+    --orphans_left_;
+  } else {
+    visit(row, distance - (state_.paid[row] + state_.price[col]));
+  }
+}
+
+template <class V>
+void Paths<V>::visit(int row, V offset) {
+  ++context_.stats.visits;
+  offset_[row] = offset;
+  rescanned_[row] = false;
+  if (!problem_.escapes.empty() && orphans_left_ == 0) {
+    const V distance = offset + (problem_.escape<V>(row) + state_.level);
+    if (distance < bound_) {
+      bound_ = std::max(distance, current_);
+      end_row_ = row;
+      end_col_ = kFree;
+    }
+  }
+  relax_list(row);
+}
+
+template <class V>
+void Paths<V>::relax_list(int row) {
+  const auto list = lists_[row];
+  const V offset = offset_[row];
+  const V* const price = state_.price.data();
+  // Finding the improved columns first, without a branch, spares most mispredictions.
+  int improved[Shortlists<V>::kLongest + 1], count = 0;
+  for (int k = 0; k < list.count; ++k) {
+    const int col = list.cols[k];
+    improved[count] = k;
+    count += offset + (list.costs[k] + price[col]) < std::min(distance_[col], bound_);
+  }
+  for (int n = 0; n < count; ++n) {
+    const int k = improved[n], col = list.cols[k];
+    const V distance = offset + (list.costs[k] + price[col]);
+    if (distance < bound_) offer(col, distance, row, list.costs[k]);
+  }
+  if (const V sentinel = offset + list.floor; sentinel < bound_) {
+    heap_.lower(static_cast<std::uint32_t>(problem_.cols()) + row, sentinel);
+  }
+  context_.pacer.spend(4 * Shortlists<V>::kLongest);
+}
+
+template <class V>
+void Paths<V>::relax_row(int row) {
+  const Row entries = lists_.whole_row(row);
+  const V* const costs = static_cast<const V*>(entries.costs);
+  const V* const price = state_.price.data();
+  const V offset = offset_[row];
+  const auto relax = [&](int entry) {
+    const int col = entries.col(entry);
+    const V distance = offset + (costs[entry] + price[col]);
+    if (distance < distance_[col] && distance < bound_) offer(col, distance, row, costs[entry]);
+  };
+  if constexpr (std::is_same_v<V, double>) {
+    if (!entries.cols) {
+      const int count = kernels().improved(costs, price, distance_.data(), entries.count, offset,
+                                           bound_, improved_.data());
+      // Free columns first: they lower the bound, which keeps the others out of the heap.
+      for (int n = 0; n < count; ++n) {
+        if (state_.col_to_row[improved_[n]] == kFree) relax(improved_[n]);
+      }
+      for (int n = 0; n < count; ++n) relax(improved_[n]);
+      return;
+    }
+  }
+  for (int entry = 0; entry < entries.count; ++entry) relax(entry);
+}
+
+template <class V>
+void Paths<V>::offer(int col, V distance, int from, V cost) {
+  if (distance_[col] <= current_) return;  // only rounding made it look shorter
+  labels_[col] = {cost, from};
+  if (orphans_left_ == 0 && state_.col_to_row[col] == kFree) {
+    bound_ = std::max(distance, current_);
+    end_col_ = col;
+    end_row_ = kFree;
+    return;
+  }
+  if (distance_[col] == kInf) reached_.push_back(col);
+  distance_[col] = std::max(distance, current_);
+  if (distance <= current_) {
+    ready_.push_back(col);
+  } else {
+    heap_.lower(col, distance);
+  }
+}
+
+template <class V>
+void Paths<V>::raise_prices(V distance) {
+  for (const Settled& settled : settled_) {
+    assert(!(distance < settled.distance));
+    state_.price[settled.col] += distance - settled.distance;
+  }
+}
+
+// Moves each row on the path that ends at `col` to the column that it reached.
+template <class V>
+void Paths<V>::flip(int col) {
+  while (col >= 0) {
+    const auto [cost, row] = labels_[col];
+    if (row == kFromLevel) {
+      state_.col_to_row[col] = kFree;
+      state_.price[col] = state_.lowest_price(problem_, col);
+      return;
+    }
+    const int left = state_.row_to_col[row];
+    state_.pair(row, col, cost);
+    col = left;
+  }
+}
+
+template <class V>
+void Paths<V>::clear() {
+  for (const int col : reached_) distance_[col] = kInf;
+  reached_.clear();
+  ready_.clear();
+  settled_.clear();
+  heap_.clear();
+}
+
+template class Paths<double>;
+template class Paths<Wide>;
+
+}  // namespace lsap

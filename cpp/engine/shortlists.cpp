@@ -1,0 +1,177 @@
+#include "engine/shortlists.hpp"
+
+#include <algorithm>
+#include <tuple>
+
+namespace lsap {
+namespace {
+
+// Under this many entries in all, starting a thread costs more than it saves.
+constexpr std::int64_t kEntriesForThreads = 1 << 20;
+// Entries in a thread's piece. Fewer, and handing out pieces shows; more, and threads wait.
+constexpr std::int64_t kEntriesInPiece = 1 << 14;
+
+int useful_threads(const Problem& problem, const Context& context) {
+  if (problem.costs.sparse()) return 1;  // lists hold whole rows, so there is little to scan
+  const std::int64_t entries = std::int64_t{problem.rows()} * problem.cols();
+  return static_cast<int>(std::min<std::int64_t>(context.threads, 1 + entries / kEntriesForThreads));
+}
+
+}  // namespace
+
+template <class V>
+Shortlists<V>::Shortlists(const Problem& problem, const std::vector<V>& price, Context& context)
+    : problem_(problem),
+      price_(price),
+      context_(context),
+      headers_(problem.rows()),
+      team_(context.control, useful_threads(problem, context)),
+      scratches_(team_.size()) {
+  std::int64_t slots = 0, entries = 0;
+  for (int row = 0; row < problem.rows(); ++row) {
+    const int count = problem.costs.entries(row);
+    headers_[row] = {-kInf, slots, 0};
+    slots += padded(std::min(count, kLongest));
+    entries += count;
+  }
+  mean_entries_ = entries / std::max(problem.rows(), 1) + kLongest;
+  cols_.reserve(slots);
+  costs_.reserve(slots);
+  const std::size_t room = std::size_t{kLanes} + problem.cols();
+  for (Scratch& scratch : scratches_) {
+    scratch.row.reserve(room);
+    scratch.costs.reserve(room);
+    scratch.cells.reserve(room);
+    scratch.cols.reserve(room);
+    scratch.masks.reserve(room);
+  }
+}
+
+template <class V>
+void Shortlists<V>::scan(int row) {
+  scan(row, row, scratches_[0]);
+  ++context_.stats.scans;
+  context_.pacer.spend(mean_entries_);
+}
+
+template <class V>
+void Shortlists<V>::scan(std::span<const int> rows) {
+  const std::int64_t count = std::ssize(rows);
+  const std::int64_t grain = kEntriesInPiece * (team_.size() > 1 ? 1 : 8) / mean_entries_ + 1;
+  team_.share(count, grain, [&](std::int64_t begin, std::int64_t end, int member) {
+    for (std::int64_t k = begin; k < end; ++k) {
+      scan(rows[k], rows[std::min(k + 1, end - 1)], scratches_[member]);
+    }
+  });
+  context_.stats.scans += count;
+  context_.pacer.spend(count * mean_entries_);
+}
+
+template <class V>
+void Shortlists<V>::scan_the_unscanned() {
+  std::vector<int> rows;
+  for (int row = 0; row < problem_.rows(); ++row) {
+    if (headers_[row].floor == -kInf) rows.push_back(row);
+  }
+  scan(rows);
+}
+
+template <class V>
+void Shortlists<V>::forget() {
+  for (Header& header : headers_) header = {-kInf, header.start, 0};
+}
+
+template <class V>
+void Shortlists<V>::round_floors_up() {
+  if constexpr (std::is_same_v<V, double>) {
+    for (Header& header : headers_) header.floor = std::ceil(header.floor);
+  }
+}
+
+template <class V>
+Row Shortlists<V>::whole_row(int row) {
+  ++context_.stats.scans;
+  context_.pacer.spend(mean_entries_);
+  return read(row, scratches_[0]);
+}
+
+template <class V>
+Row Shortlists<V>::read(int row, Scratch& scratch) const {
+  const Costs& costs = problem_.costs;
+  if constexpr (std::is_same_v<V, double>) {
+    return costs.load(row, scratch.row.data());
+  } else {
+    const int count = costs.entries(row);
+    for (int entry = 0; entry < count; ++entry) {
+      if (!((scratch.row[entry] = costs.exact(row, entry)) > -kInf)) throw Unsound();
+    }
+    return {scratch.row.data(), Element::f64, 1, count, costs.entry_cols(row)};
+  }
+}
+
+template <class V>
+void Shortlists<V>::scan(int row, [[maybe_unused]] int next_row, Scratch& scratch) {
+  if constexpr (std::is_same_v<V, double>) {
+    const Costs& costs = problem_.costs;
+    if (!costs.sparse() && costs.cols > kLongest) {
+      Row stored = costs.row(row, scratch.row.data());
+      if (static_cast<int>(stored.element) >= kScanned) stored = read(row, scratch);
+      const void* const next = stored.costs == scratch.row.data() ? nullptr : costs.address(next_row);
+      const ScanInput in{stored.costs, next ? next : stored.costs,
+                         price_.data(), stored.sign,
+                         costs.cols,   row,
+                         scramble(row, 0)};
+      ScanOutput out{scratch.cols.data(), scratch.costs.data(), scratch.cells.data(),
+                     scratch.masks.data(), 0, 0};
+      if (!kernels().scan[static_cast<int>(stored.element)](in, out)) throw Unsound();
+      return store(row, {out.costs, Element::f64, 1, out.count, out.cols}, out.floor, scratch);
+    }
+  }
+  store(row, read(row, scratch), kInf, scratch);
+}
+
+// Lists the best of `entries`; `floor` is under the values of the columns that are not among them.
+template <class V>
+void Shortlists<V>::store(int row, Row entries, V floor, Scratch& scratch) {
+  Header& header = headers_[row];
+  std::int32_t* const cols = cols_.data() + header.start;
+  V* const costs = costs_.data() + header.start;
+  const V* const given = static_cast<const V*>(entries.costs);
+  int count = 0;
+  if (entries.count <= kLongest) {
+    for (; count < entries.count; ++count) {
+      cols[count] = entries.col(count);
+      costs[count] = given[count];
+    }
+  } else {
+    // Ties go by a rank that differs from row to row, but puts the diagonal first.
+    auto& candidates = scratch.candidates;
+    candidates.clear();
+    for (int entry = 0; entry < entries.count; ++entry) {
+      const int col = entries.col(entry);
+      const V value = given[entry] + price_[col];
+      if (!(value > -kInf)) throw Unsound();
+      candidates.push_back({value, given[entry], col == row ? 0 : scramble(row, col) | 1, col});
+    }
+    std::partial_sort(candidates.begin(), candidates.begin() + kLongest + 1, candidates.end(),
+                      [](const Candidate& a, const Candidate& b) {
+                        return std::tie(a.value, a.rank, a.col) < std::tie(b.value, b.rank, b.col);
+                      });
+    floor = std::min(floor, candidates[kLongest].value);
+    for (; count < kLongest; ++count) {
+      cols[count] = candidates[count].col;
+      costs[count] = candidates[count].cost;
+    }
+  }
+  header.count = count;
+  header.floor = floor;
+  for (; count % kPad; ++count) {
+    cols[count] = 0;
+    costs[count] = kInf;
+  }
+}
+
+template class Shortlists<double>;
+template class Shortlists<Wide>;
+
+}  // namespace lsap

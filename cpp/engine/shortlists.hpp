@@ -1,0 +1,86 @@
+// Each row's best columns, and a floor under the value of all its others.
+//
+// Invariant: for a column j that row i does not list, cost + price[j] >= floor(i). A scan makes
+// it true, and since prices only rise it stays true. An unscanned row lists nothing, over -inf.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "engine/problem.hpp"
+
+namespace lsap {
+
+template <class V>
+class Shortlists {
+ public:
+  // Shorter, and rows are rescanned more often; longer, and every bid and visit costs more.
+  static constexpr int kLongest = 32;
+
+  // Padded with forbidden pairs.
+  struct List {
+    const std::int32_t* cols;
+    const V* costs;
+    int count;
+    V floor;
+  };
+
+  // `price` must outlive this, and stay where it is.
+  Shortlists(const Problem& problem, const std::vector<V>& price, Context& context);
+
+  List operator[](int row) const {
+    const Header& header = headers_[row];
+    return {cols_.data() + header.start, costs_.data() + header.start, header.count, header.floor};
+  }
+
+  // These throw Unsound. Many rows are shared among the threads.
+  void scan(int row);
+  void scan(std::span<const int> rows);
+  void scan_the_unscanned();
+
+  // For when prices were set anew, rather than raised.
+  void forget();
+
+  // For when the prices were rounded up to integers.
+  void round_floors_up();
+
+  // All the entries of a row, valid until the next scan or call. The result's costs are Vs.
+  Row whole_row(int row);
+
+ private:
+  struct Header {
+    V floor;
+    std::int64_t start;
+    int count;
+  };
+
+  struct Candidate {
+    V value, cost;
+    std::uint32_t rank;
+    int col;
+  };
+
+  struct alignas(64) Scratch {
+    Buffer<V> row, costs;
+    Buffer<double> cells;
+    Buffer<std::int32_t> cols;
+    Buffer<std::uint32_t> masks;
+    std::vector<Candidate> candidates;
+  };
+
+  Row read(int row, Scratch& scratch) const;
+  void scan(int row, int next_row, Scratch& scratch);
+  void store(int row, Row entries, V floor, Scratch& scratch);
+
+  const Problem& problem_;
+  const std::vector<V>& price_;
+  Context& context_;
+  std::vector<Header> headers_;
+  Buffer<std::int32_t> cols_;
+  Buffer<V> costs_;
+  std::int64_t mean_entries_ = 1;
+  Team team_;
+  std::vector<Scratch> scratches_;
+};
+
+}  // namespace lsap

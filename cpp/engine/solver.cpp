@@ -1,0 +1,296 @@
+#include "engine/solver.hpp"
+
+#include <algorithm>
+
+#include "costs/scaled.hpp"
+#include "engine/cardinality.hpp"
+#include "engine/precision.hpp"
+#include "engine/survey.hpp"
+
+namespace lsap {
+namespace {
+
+// Makes room for sums of 2^31 costs of any finite size.
+constexpr double kShrink = 0x1p-64;
+
+bool whole_numbers(std::span<const Wide> values) {
+  return std::ranges::all_of(values, [](Wide value) {
+    return value.hi == std::floor(value.hi) && value.lo == std::floor(value.lo) &&
+           (std::abs(value.hi) < 0x1p80 || std::isinf(value.hi));
+  });
+}
+
+// In a square problem, if some columns can only have these fewer rows, then the other rows can
+// only have the other columns.
+Infeasible complement(const Infeasible& witness, int size) {
+  const auto others = [size](const std::vector<int>& lines) {
+    std::vector<char> listed(size);
+    std::vector<int> rest;
+    for (const int line : lines) listed[line] = true;
+    for (int line = 0; line < size; ++line) {
+      if (!listed[line]) rest.push_back(line);
+    }
+    return rest;
+  };
+  Infeasible result;
+  result.rows = others(witness.rows);
+  result.cols = others(witness.cols);
+  return result;
+}
+
+class Solve {
+ public:
+  Solve(const Request& request, Costs& costs, bool transposed, Answer& answer, Context& context,
+        Workspace& space)
+      : request_(request),
+        transposed_(transposed),
+        sign_(request.maximize ? -1 : 1),
+        problem_{costs, {}, {}, costs.integers},
+        answer_(answer),
+        context_(context),
+        space_(space),
+        state_(space.state) {}
+
+  void run() {
+    answer_.method = request_.method;
+    if (request_.method == Method::automatic) {
+      answer_.method = suits_jonker_volgenant(problem_) ? Method::jonker_volgenant : Method::shortlist;
+    }
+    if (request_.may_leave_unmatched) price_the_unmatched();
+    try {
+      request_.partial ? solve_partial() : solve_exactly();
+    } catch (Infeasible& witness) {
+      if (transposed_) std::swap(witness.rows, witness.cols);
+      throw;
+    } catch (const Unsound&) {
+      survey();
+      throw;
+    }
+    answer_.integer_cost = problem_.costs.integers;
+    answer_.integer_duals = problem_.integral;
+    answer_.stats = context_.stats;
+  }
+
+ private:
+  // What leaving out a column costs becomes its base price, negated. The least of those costs is
+  // moved to the rows, which changes no choice and keeps the prices small.
+  void price_the_unmatched() {
+    const auto rows = transposed_ ? request_.unmatched_cols : request_.unmatched_rows;
+    const auto cols = transposed_ ? request_.unmatched_rows : request_.unmatched_cols;
+    Wide least = kInf;
+    for (const Wide cost : cols) least = std::min(least, cost.scaled(sign_));
+    if (least == kInf) least = 0;
+    const auto bounded = [](Wide sum, Wide part) {
+      constexpr double kLargest = std::numeric_limits<double>::max();
+      return std::isinf(sum.hi) && !std::isinf(part.hi) ? std::copysign(kLargest, sum.hi) : sum;
+    };
+    for (const Wide cost : rows) escapes_.push_back(bounded(cost.scaled(sign_) + least, cost));
+    for (const Wide cost : cols) bases_.push_back(bounded(least - cost.scaled(sign_), cost));
+    if (std::ranges::all_of(bases_, [](Wide base) { return base == 0; })) bases_.clear();
+    problem_.escapes = escapes_;
+    problem_.bases = bases_;
+    problem_.integral = problem_.integral && whole_numbers(escapes_) && whole_numbers(bases_);
+  }
+
+  // An assignment that is optimal when every row may escape at one cost is the cheapest of its
+  // size. So that cost is raised until the size is the largest, but no further than it must be.
+  void solve_partial() {
+    problem_.costs.arrange(context_.control);
+    const Cardinality most = largest_matching(problem_, {}, context_);
+    if (!most.witness) return solve_exactly();
+    const double typical = typical_least_cost(problem_.costs, context_);
+    double step = 8 * std::abs(typical);
+    for (int round = 0;; ++round) {
+      const double next = next_cost_above(problem_.costs, typical + step / 16, context_);
+      if (next < kInf && (round > 1 || step == 0)) step = std::max(step, 2 * (next - typical));
+      if (step == 0) step = 1;
+      // Beyond this the true escape cost is no double; the Wide path scales it like the costs.
+      overflow_ = !(std::abs(typical) + step < kHuge);
+      const double scale = overflow_ ? kShrink : 1;
+      if (overflow_) step = std::numeric_limits<double>::max();
+      const Wide escape = overflow_ ? Wide(step * scale * 0x1p34) : Wide::sum(typical, step);
+      escapes_.assign(problem_.rows(), escape);
+      problem_.escapes = escapes_;
+      solve_exactly();
+      const auto pairs = std::count_if(answer_.row_to_col, answer_.row_to_col + answer_.rows,
+                                       [](int col) { return col >= 0; });
+      if (pairs >= most.pairs) return;
+      if (overflow_) throw Unsound();
+      step *= 16;
+    }
+  }
+
+  void solve_exactly() {
+    if (overflow_) return solve_wide_from(nullptr, kShrink);
+    Precision precision = Precision::costs_too_large;
+    bool solved = false;
+    try {
+      precision = solve_in_doubles(adopt_start() ? Start::warm : Start::cold);
+      if (precision == Precision::prices_too_large) {
+        ++context_.stats.restarts;
+        state_.reset(problem_);
+        precision = solve_in_doubles(Start::careful);
+      }
+      if (precision == Precision::enough) return write(problem_, state_, 1);
+      solved = true;
+    } catch (const Infeasible&) {
+      if (survey() < kHuge) throw;  // or else a cost may have overflowed into a forbidden one
+    } catch (const Unsound&) {
+    }
+    const bool huge = !(survey() < kHuge);
+    const bool warm = solved && !huge && problem_.integral && precision == Precision::costs_too_large;
+    solve_wide_from(warm ? &state_ : nullptr, huge ? kShrink : 1);
+  }
+
+  Precision solve_in_doubles(Start start) {
+    if (answer_.method == Method::shortlist) {
+      shortlist(problem_, state_, start, context_);
+    } else {
+      jonker_volgenant(problem_, state_, start, context_, space_.dense);
+    }
+    return judge_precision(problem_, state_);
+  }
+
+  void solve_wide_from(const State<double>* rough, double scale) {
+    std::vector<Wide> escapes, bases;
+    for (const Wide escape : escapes_) escapes.push_back(escape.scaled(overflow_ ? 1 : scale));
+    for (const Wide base : bases_) bases.push_back(base.scaled(scale));
+    ScaledCosts costs(problem_.costs, scale);
+    const Problem scaled{costs, escapes, bases, problem_.integral};
+    problem_.costs.arrange(context_.control);
+    write(scaled, solve_wide(scaled, rough, context_), scale);
+  }
+
+  // The largest finite magnitude in the problem. Throws InvalidCost.
+  double survey() {
+    try {
+      double largest = largest_cost(problem_.costs, transposed_, context_);
+      for (const auto* values : {&escapes_, &bases_}) {
+        for (const Wide value : *values) {
+          if (std::isfinite(value.hi)) largest = std::max(largest, std::abs(value.hi));
+        }
+      }
+      return largest;
+    } catch (InvalidCost& invalid) {
+      if (transposed_) std::swap(invalid.row, invalid.col);
+      invalid.value *= sign_;
+      throw;
+    }
+  }
+
+  // Resets the state, then takes what is usable of the request's start.
+  bool adopt_start() {
+    state_.reset(problem_);
+    const auto duals = transposed_ ? request_.start_row_duals : request_.start_col_duals;
+    if (duals.empty() || problem_.rows() == 0) return false;
+    std::vector<double> price(duals.size());
+    double lowest = kInf;
+    for (int col = 0; col < problem_.cols(); ++col) {
+      price[col] = -sign_ * duals[col];
+      if (!(std::abs(price[col]) < kHuge)) return false;
+      lowest = std::min(lowest, price[col] - state_.price[col]);
+    }
+    for (int col = 0; col < problem_.cols(); ++col) {
+      const double above = price[col] - state_.price[col] - lowest;
+      state_.price[col] += problem_.integral ? std::round(above) : above;
+    }
+    for (int line = 0; line < answer_.rows; ++line) {
+      const std::int64_t partner = request_.start_row_to_col[line];
+      if (partner < 0 || partner >= answer_.cols) continue;
+      int row = line, col = static_cast<int>(partner);
+      if (transposed_) std::swap(row, col);
+      const double cost = problem_.costs.find(row, col).hi;
+      if (std::isfinite(cost) && state_.row_to_col[row] == kFree && state_.col_to_row[col] == kFree) {
+        state_.pair(row, col, cost);
+      }
+    }
+    return true;
+  }
+
+  template <class V>
+  void write(const Problem& problem, const State<V>& state, double scale) {
+    const double factor = sign_ / scale;
+    std::fill_n(answer_.row_to_col, answer_.rows, kFree);
+    double total = 0, residue = 0;
+    for (int row = 0; row < problem.rows(); ++row) {
+      const int col = state.row_to_col[row];
+      // Rounding beside a high level can leave a pair that is just over its limit.
+      if (col < 0 || (problem.bases.empty() && state.paid[row] > problem.escape<V>(row) &&
+                      !request_.partial)) {
+        continue;
+      }
+      answer_.row_to_col[transposed_ ? col : row] = transposed_ ? row : col;
+      const Wide paid = state.paid[row], sum = Wide::sum(total, paid.hi);
+      total = sum.hi;
+      residue += sum.lo + paid.lo;
+      if constexpr (std::is_same_v<V, Wide>) {  // keeps the residue small enough to stay exact
+        const Wide tidy = Wide::sum(total, residue);
+        total = tidy.hi, residue = tidy.lo;
+      }
+    }
+    answer_.cost = Wide::sum(total, residue).scaled(factor) + 0.0;
+    if (!answer_.duals) return;
+
+    constexpr bool wide = std::is_same_v<V, Wide>;
+    answer_.dual_residues.assign(wide ? answer_.rows + std::size_t{1} * answer_.cols : 0, 0);
+    const auto put = [&](std::size_t place, Wide dual) {
+      answer_.duals[place] = dual.hi * factor + 0.0;
+      if constexpr (wide) answer_.dual_residues[place] = dual.lo * factor;
+    };
+    const std::size_t first_row = transposed_ ? answer_.rows : 0;
+    const std::size_t first_col = transposed_ ? 0 : answer_.rows;
+    for (int row = 0; row < problem.rows(); ++row) {
+      const int col = state.row_to_col[row];
+      put(first_row + row,
+          col < 0 ? problem.escape<V>(row) : state.paid[row] + (state.price[col] - state.level));
+    }
+    for (int col = 0; col < problem.cols(); ++col) {
+      const V base = problem.base<V>(col);
+      const V price = state.price[col] - state.level;
+      put(first_col + col,
+          -(state.col_to_row[col] == kFree ? base : problem.balanced() ? price : std::max(price, base)));
+    }
+  }
+
+  const Request& request_;
+  const bool transposed_;
+  const double sign_;
+  std::vector<Wide> escapes_, bases_;
+  bool overflow_ = false;
+  Problem problem_;
+  Answer& answer_;
+  Context& context_;
+  Workspace& space_;
+  State<double>& state_;
+};
+
+}  // namespace
+
+void solve(const Request& request, Answer& answer, Context& context, Workspace& space) {
+  const Reading reading{request.maximize ? -1.0 : 1.0, request.nan_forbids};
+  const bool tall = answer.rows > answer.cols;
+  const auto run = [&](Costs&& costs, bool transposed) {
+    Solve(request, costs, transposed, answer, context, space).run();
+  };
+  context.stats = {};
+  if (const auto* matrix = std::get_if<Matrix>(&request.costs)) {
+    // A square matrix stored by columns is read where it lies, as its own transpose.
+    const bool by_columns = matrix->values.row_step == 1 && matrix->values.col_step != 1;
+    if (tall || !by_columns || answer.rows != answer.cols) {
+      return run(DenseCosts(tall ? matrix->transposed() : *matrix, reading), tall);
+    }
+    try {
+      run(DenseCosts(matrix->transposed(), reading), true);
+    } catch (Infeasible& witness) {
+      if (witness.rows.size() > witness.cols.size() || request.may_leave_unmatched) throw;
+      throw complement(witness, answer.rows);
+    }
+  } else if (const auto* compressed = std::get_if<CompressedRows>(&request.costs)) {
+    run(SparseCosts(*compressed, tall, reading, context.control), tall);
+  } else {
+    const auto& points = std::get<PointSets>(request.costs);
+    run(PointCosts(tall ? points.transposed() : points, reading.sign), tall);
+  }
+}
+
+}  // namespace lsap

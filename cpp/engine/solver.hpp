@@ -1,0 +1,19 @@
+// The engine's front door. Sign, orientation and unmatched costs are settled here, once.
+#pragma once
+
+#include "engine/request.hpp"
+#include "methods/tuned/tuned.hpp"
+
+namespace lsap {
+
+// Memory that one thread reuses from solve to solve.
+struct Workspace {
+  State<double> state;
+  DenseWorkspace dense;
+};
+
+// Fills in the answer. Throws InvalidCost or Infeasible in the request's terms, or Unsound if the
+// costs changed during the solve.
+void solve(const Request& request, Answer& answer, Context& context, Workspace& space);
+
+}  // namespace lsap

@@ -1,0 +1,18 @@
+// Slow, plain passes over all the costs, for the rare cases that need one.
+#pragma once
+
+#include "engine/request.hpp"
+
+namespace lsap {
+
+// The largest finite magnitude. Throws InvalidCost, in the engine's terms, for the first bad cost
+// by rows, or by columns if `by_columns`.
+double largest_cost(const Costs& costs, bool by_columns, Context& context);
+
+// The median of the rows' least costs; 0 if no pair is allowed. Throws Unsound.
+double typical_least_cost(const Costs& costs, Context& context);
+
+// The least finite cost above `value`, or +inf. Throws Unsound.
+double next_cost_above(const Costs& costs, double value, Context& context);
+
+}  // namespace lsap

@@ -1,0 +1,29 @@
+// The two tuned methods. Each takes a state to optimality in doubles, or throws Infeasible or
+// Unsound.
+#pragma once
+
+#include "engine/problem.hpp"
+
+namespace lsap {
+
+enum class Start {
+  cold,     // the state was just reset, and the method may guess at prices
+  warm,     // the state holds prices, and perhaps pairs, that may be nearly right
+  careful,  // as cold, but no price may rise further than it must
+};
+
+// Kept between solves, so that a small one allocates nothing.
+struct DenseWorkspace {
+  Buffer<double> costs, price, open_price, distance, from, settled_distance;
+  Buffer<int> settled, free_rows;
+  Buffer<std::uint64_t> free_cols;
+};
+
+void jonker_volgenant(const Problem&, State<double>&, Start, Context&, DenseWorkspace&);
+
+void shortlist(const Problem&, State<double>&, Start, Context&);
+
+// Whether jonker_volgenant is expected to be the faster.
+bool suits_jonker_volgenant(const Problem&);
+
+}  // namespace lsap

@@ -1,0 +1,21 @@
+// Choosing the kernels that this processor can run.
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "simd/kernels.hpp"
+
+namespace lsap {
+
+// From the baseline up to the best.
+const std::vector<const Kernels*>& supported_kernels();
+
+const Kernels& kernels();
+
+// Throws std::invalid_argument, listing the choices, if this processor has no such set.
+void use_kernels(std::string_view name);
+
+inline int padded(int count) { return (count + kPad - 1) / kPad * kPad; }
+
+}  // namespace lsap

@@ -1,0 +1,101 @@
+// The vectorised loops, as a table with one copy for each instruction set.
+//
+// Every copy returns the same bits: lane counts and tie rules are fixed, and nothing is rounded
+// differently. This header is compiled for each target, so it holds no functions.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace lsap {
+
+// The types that costs are read in. The first kScanned are scanned where they lie; the others
+// are converted a row at a time.
+enum class Element { f64, f32, i64, i32, u64, u32, i16, u16, i8, u8 };
+inline constexpr int kScanned = 4;
+inline constexpr int kElements = 10;
+
+// Arrays described as padded hold a multiple of this many values.
+inline constexpr int kPad = 8;
+// A scan keeps the minimum of each of this many interleaved lanes, and needs that many columns.
+inline constexpr int kLanes = 32;
+
+enum class Metric { squares, half_of_squares, root_of_squares, magnitudes };
+
+struct ScanInput {
+  const void* costs;
+  const void* next;  // the row that will be scanned next, to prefetch
+  const double* price;
+  double sign;
+  int cols;
+  int diagonal;        // this column is listed first, if it ties with the floor
+  std::uint32_t seed;  // picks which other ties are listed
+};
+
+// Each array has room for `cols + kLanes` values.
+struct ScanOutput {
+  std::int32_t* cols;
+  double* costs;
+  double* cells;  // working space
+  std::uint32_t* masks;
+  double floor;
+  int count;
+};
+
+struct BestTwo {
+  double best, second;
+  int at;  // where the best is
+};
+
+struct Nearest {
+  double distance;
+  int col;
+};
+
+// The arrays of a dense shortest-path search, all padded.
+struct Frontier {
+  double* distance;           // infinite for settled columns
+  double* from;               // the row that gave each distance, a double to share its lanes
+  const double* price;        // infinite for settled columns
+  const std::uint64_t* free;  // a bit for each unmatched column
+  int width;
+};
+
+struct Kernels {
+  const char* name;
+
+  // Lists every column whose sign * cost + price is under the floor, which is the median of the
+  // lanes' minima, and some that equal it. False if a value is NaN or -inf.
+  bool (*scan[kScanned])(const ScanInput&, ScanOutput&);
+
+  // out[j] = sign * costs[j]. False if one is NaN or -inf.
+  bool (*convert[kElements])(const void* costs, int count, double sign, double* out);
+
+  // The same for a whole matrix with any strides (in elements), into rows `width` apart.
+  bool (*pack[kElements])(const void* costs, int rows, int cols, std::ptrdiff_t row_step,
+                          std::ptrdiff_t col_step, double sign, double* out, int width);
+
+  // Of costs[k] + price[cols[k]] over a padded shortlist; the first wins a tie.
+  BestTwo (*best_listed)(const std::int32_t* cols, const double* costs, int count,
+                         const double* price);
+
+  // Of costs[j] + price[j] over a padded row; the first free column wins a tie, else the first.
+  BestTwo (*best_in_row)(const double* costs, const double* price, const std::uint64_t* free,
+                         int width);
+
+  // Lowers each distance to offset + (costs[j] + price[j]); ties for nearest go as above.
+  Nearest (*relax)(const double* costs, double offset, int row, const Frontier&);
+
+  // The columns where offset + (costs[j] + price[j]) is under both distance[j] and bound.
+  int (*improved)(const double* costs, const double* price, const double* distance, int count,
+                  double offset, double bound, std::int32_t* out);
+
+  // price[j] = max(price[j], value - costs[j]).
+  void (*raise_prices)(const double* costs, double value, int count, double* price);
+
+  // From one point to `count` others (padded), whose k-th coordinates start at others + k * step.
+  void (*distances)(Metric, const double* point, const double* others, std::ptrdiff_t step,
+                    int dimensions, int count, double* out);
+};
+
+}  // namespace lsap

@@ -1,0 +1,119 @@
+// Producing rows of doubles: from other types and layouts, and from points.
+#pragma once
+
+#include "simd/vector.hpp"
+
+namespace lsap::LSAP_TARGET {
+namespace {
+
+template <class T>
+XSIMD_INLINE void convert_into(const T* costs, int count, double sign, double* out,
+                               Soundness& soundness) {
+  if constexpr (std::is_floating_point_v<T> || std::is_same_v<T, std::int64_t>) {
+    if (count >= kWidth) {
+      const auto step = [&](int col) {
+        const Vec values = load(costs + col) * Vec(sign);
+        if constexpr (std::is_floating_point_v<T>) soundness.see(values);
+        values.store_unaligned(out + col);
+      };
+      for (int col = 0; col < count - kWidth; col += kWidth) step(col);
+      return step(count - kWidth);
+    }
+  }
+  for (int col = 0; col < count; ++col) {
+    out[col] = sign * static_cast<double>(costs[col]);
+    if constexpr (std::is_floating_point_v<T>) soundness.see(out[col]);
+  }
+}
+
+template <class T>
+bool convert(const void* costs, int count, double sign, double* out) {
+  Soundness soundness;
+  convert_into(static_cast<const T*>(costs), count, sign, out, soundness);
+  return soundness.holds();
+}
+
+// For a matrix stored by columns: square tiles, transposed in registers. The last ones overlap.
+template <class T>
+XSIMD_INLINE void pack_tiles(const T* costs, int rows, int cols, std::ptrdiff_t col_step,
+                             double sign, double* out, int width, Soundness& soundness) {
+  for (int c = 0; c < cols; c += kWidth) {
+    const int col = c + kWidth <= cols ? c : cols - kWidth;
+    for (int r = 0; r < rows; r += kWidth) {
+      const int row = r + kWidth <= rows ? r : rows - kWidth;
+      Vec tile[kWidth];
+      for (int k = 0; k < kWidth; ++k) {
+        tile[k] = load(costs + (col + k) * col_step + row) * Vec(sign);
+        if constexpr (std::is_floating_point_v<T>) soundness.see(tile[k]);
+      }
+      transpose(tile);
+      for (int k = 0; k < kWidth; ++k) {
+        tile[k].store_unaligned(out + std::ptrdiff_t{row + k} * width + col);
+      }
+    }
+  }
+}
+
+template <class T>
+bool pack(const void* matrix, int rows, int cols, std::ptrdiff_t row_step, std::ptrdiff_t col_step,
+          double sign, double* out, int width) {
+  const T* const costs = static_cast<const T*>(matrix);
+  Soundness soundness;
+  if (col_step == 1) {
+    for (std::ptrdiff_t row = 0; row < rows; ++row) {
+      convert_into(costs + row * row_step, cols, sign, out + row * width, soundness);
+    }
+  } else if (sizeof(T) >= 4 && row_step == 1 && rows >= kWidth && cols >= kWidth) {
+    pack_tiles(costs, rows, cols, col_step, sign, out, width, soundness);
+  } else {
+    for (std::ptrdiff_t col = 0; col < cols; ++col) {
+      for (std::ptrdiff_t row = 0; row < rows; ++row) {
+        const double cost = sign * static_cast<double>(costs[row * row_step + col * col_step]);
+        soundness.see(out[row * width + col] = cost);
+      }
+    }
+  }
+  return soundness.holds();
+}
+
+// Coordinates are summed in order, as Python's Metric does, so both get the same bits.
+template <Metric metric, int vectors>
+XSIMD_INLINE void some_distances(const double* point, const double* others, std::ptrdiff_t step,
+                                 int dimensions, double* out) {
+  Vec totals[vectors];
+  for (Vec& total : totals) total = 0.0;
+  for (int k = 0; k < dimensions; ++k) {
+    for (int v = 0; v < vectors; ++v) {
+      const Vec difference = Vec(point[k]) - load(others + k * step + v * kWidth);
+      totals[v] += metric == Metric::magnitudes ? xsimd::abs(difference) : difference * difference;
+    }
+  }
+  for (int v = 0; v < vectors; ++v) {
+    if constexpr (metric == Metric::half_of_squares) totals[v] *= Vec(0.5);
+    if constexpr (metric == Metric::root_of_squares) totals[v] = xsimd::sqrt(totals[v]);
+    totals[v].store_unaligned(out + v * kWidth);
+  }
+}
+
+template <Metric metric>
+void distances_by(const double* point, const double* others, std::ptrdiff_t step, int dimensions,
+                  int count, double* out) {
+  int col = 0;
+  for (; col + 4 * kWidth <= count; col += 4 * kWidth) {
+    some_distances<metric, 4>(point, others + col, step, dimensions, out + col);
+  }
+  for (; col < count; col += kWidth) {
+    some_distances<metric, 1>(point, others + col, step, dimensions, out + col);
+  }
+}
+
+void distances(Metric metric, const double* point, const double* others, std::ptrdiff_t step,
+               int dimensions, int count, double* out) {
+  constexpr decltype(&distances_by<Metric::squares>) by_metric[] = {
+      distances_by<Metric::squares>, distances_by<Metric::half_of_squares>,
+      distances_by<Metric::root_of_squares>, distances_by<Metric::magnitudes>};
+  by_metric[static_cast<int>(metric)](point, others, step, dimensions, count, out);
+}
+
+}  // namespace
+}  // namespace lsap::LSAP_TARGET

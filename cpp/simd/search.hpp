@@ -1,0 +1,116 @@
+// The inner loops of bidding and of shortest-path searches.
+#pragma once
+
+#include "simd/vector.hpp"
+
+namespace lsap::LSAP_TARGET {
+namespace {
+
+// The two least values seen in each lane.
+struct TwoLeast {
+  Vec best = kInfinity, second = kInfinity;
+
+  XSIMD_INLINE void see(Vec values) {
+    second = xsimd::min(second, xsimd::max(best, values));
+    best = xsimd::min(best, values);
+  }
+
+  XSIMD_INLINE double runner_up(double winner) const {
+    const auto won = best == Vec(winner);
+    const std::uint64_t lanes = won.mask();
+    const double other = least(xsimd::select(won, second, best));
+    return lanes & (lanes - 1) ? winner : other;
+  }
+};
+
+// The first free column where values(col) equals the target, or else the first of any.
+template <class Values>
+XSIMD_INLINE int locate(Values values, double target, const std::uint64_t* free, int width) {
+  int first = -1;
+  for (int begin = 0; begin < width; begin += 64) {
+    const int count = width - begin < 64 ? width - begin : 64;
+    std::uint64_t hits = 0;
+    for (int k = 0; k < count; k += kWidth) hits |= (values(begin + k) == Vec(target)).mask() << k;
+    if (hits & free[begin / 64]) return begin + lowest_bit(hits & free[begin / 64]);
+    const int here = hits ? begin + lowest_bit(hits) : -1;
+    first = first < 0 ? here : first;
+  }
+  return first < 0 ? 0 : first;
+}
+
+BestTwo best_listed(const std::int32_t* cols, const double* costs, int count, const double* price) {
+  double values[64];
+  TwoLeast two;
+  for (int k = 0; k < count; k += kWidth) {
+    const Vec some = load(costs + k) + assemble([&](int lane) { return price[cols[k + lane]]; });
+    some.store_unaligned(values + k);
+    two.see(some);
+  }
+  const double best = least(two.best);
+  std::uint64_t hits = 0;
+  for (int k = 0; k < count; k += kWidth) hits |= (load(values + k) == Vec(best)).mask() << k;
+  return {best, two.runner_up(best), hits ? lowest_bit(hits) : 0};
+}
+
+BestTwo best_in_row(const double* costs, const double* price, const std::uint64_t* free,
+                    int width) {
+  const auto values = [=](int col) { return load(costs + col) + load(price + col); };
+  TwoLeast two;
+  for (int col = 0; col < width; col += kWidth) two.see(values(col));
+  const double best = least(two.best);
+  return {best, two.runner_up(best), locate(values, best, free, width)};
+}
+
+Nearest relax(const double* costs, double offset, int row, const Frontier& frontier) {
+  double* const distance = frontier.distance;
+  double* const from = frontier.from;
+  const double* const price = frontier.price;
+  const int width = frontier.width;
+  const Vec source(static_cast<double>(row));
+  Vec nearest[kPad / kWidth];
+  for (Vec& part : nearest) part = kInfinity;
+  for (int begin = 0; begin < width; begin += kPad) {
+    for (int part = 0; part < kPad / kWidth; ++part) {
+      const int col = begin + part * kWidth;
+      const Vec through = Vec(offset) + (load(costs + col) + load(price + col));
+      const Vec known = load(distance + col);
+      const auto shorter = through < known;
+      const Vec now = xsimd::select(shorter, through, known);
+      now.store_unaligned(distance + col);
+      xsimd::select(shorter, source, load(from + col)).store_unaligned(from + col);
+      nearest[part] = xsimd::min(nearest[part], now);
+    }
+  }
+  for (int part = 1; part < kPad / kWidth; ++part) nearest[0] = xsimd::min(nearest[0], nearest[part]);
+  const double best = least(nearest[0]);
+  return {best, locate([=](int col) { return load(distance + col); }, best, frontier.free, width)};
+}
+
+int improved(const double* costs, const double* price, const double* distance, int count,
+             double offset, double bound, std::int32_t* out) {
+  int found = 0, col = 0;
+  for (; col + kLanes <= count; col += kLanes) {
+    std::uint64_t bits = 0;
+    for (int k = 0; k < kLanes; k += kWidth) {
+      const Vec through = Vec(offset) + (load(costs + col + k) + load(price + col + k));
+      bits |= (through < xsimd::min(load(distance + col + k), Vec(bound))).mask() << k;
+    }
+    for (; bits; bits &= bits - 1) out[found++] = col + lowest_bit(bits);
+  }
+  for (; col < count; ++col) {
+    const double through = offset + (costs[col] + price[col]);
+    out[found] = col;
+    found += (through < distance[col]) & (through < bound);
+  }
+  return found;
+}
+
+void raise_prices(const double* costs, double value, int count, double* price) {
+  for (int col = 0; col < count; ++col) {
+    const double offer = value - costs[col];
+    price[col] = offer > price[col] ? offer : price[col];
+  }
+}
+
+}  // namespace
+}  // namespace lsap::LSAP_TARGET

@@ -1,0 +1,30 @@
+// The table of kernels for one instruction set; compiled once for each, as LSAP_TARGET.
+#include "simd/rows.hpp"
+#include "simd/scan.hpp"
+#include "simd/search.hpp"
+
+#define LSAP_TEXT(name) #name
+#define LSAP_NAME(name) LSAP_TEXT(name)
+// In the order of Element.
+#define LSAP_SCANNED(kernel) kernel<double>, kernel<float>, kernel<std::int64_t>, kernel<std::int32_t>
+#define LSAP_EVERY(kernel)                                                               \
+  LSAP_SCANNED(kernel), kernel<std::uint64_t>, kernel<std::uint32_t>, kernel<std::int16_t>, \
+      kernel<std::uint16_t>, kernel<std::int8_t>, kernel<std::uint8_t>
+
+namespace lsap::LSAP_TARGET {
+
+extern const Kernels table;
+constinit const Kernels table = {
+    .name = LSAP_NAME(LSAP_TARGET),
+    .scan = {LSAP_SCANNED(scan)},
+    .convert = {LSAP_EVERY(convert)},
+    .pack = {LSAP_EVERY(pack)},
+    .best_listed = best_listed,
+    .best_in_row = best_in_row,
+    .relax = relax,
+    .improved = improved,
+    .raise_prices = raise_prices,
+    .distances = distances,
+};
+
+}  // namespace lsap::LSAP_TARGET

@@ -1,0 +1,186 @@
+"""Solving many problems in one call."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+
+from lsap import _core
+from lsap._assignment import Assignment
+from lsap._control import Control
+from lsap._costs import DenseCosts
+from lsap._costs.dense import as_array, readable
+from lsap._errors import InvalidCostError, in_problem
+from lsap._methods import METHODS, check_method, runner
+from lsap._methods.tuned import check_start, native_request
+from lsap._problem import Problem, make_problem
+from lsap._types import Report
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+class LazyAssignments(Sequence[Assignment]):
+    """The engine's answers, each made into an `Assignment` when it is asked for."""
+
+    def __init__(self, answers: _core.Answers, labels: dict[int, tuple[Any, Any]]) -> None:
+        self._answers = answers
+        self._labels = labels
+
+    def __len__(self) -> int:
+        return len(self._answers)
+
+    @overload
+    def __getitem__(self, index: int) -> Assignment: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Assignment]: ...
+    def __getitem__(self, index: int | slice) -> Assignment | list[Assignment]:
+        count = len(self._answers)
+        if isinstance(index, slice):
+            return [self[some] for some in range(count)[index]]
+        if not -count <= operator.index(index) < count:
+            raise IndexError(f"there is no problem {index} in a batch of {count}")
+        index = int(index) % count
+        return Assignment(*self._answers.fields(index), *self._labels.get(index, ()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (list(self),)
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} assignments>"
+
+
+def solve_batch(
+    costs: Any,
+    *,
+    executor: Executor | None = None,
+    maximize: bool = False,
+    method: str = "auto",
+    partial: bool = False,
+    cost_limit: float | None = None,
+    unmatched_cost: Any = None,
+    nan: str = "raise",
+    start: Sequence[Assignment | None] | None = None,
+    threads: int | None = None,
+    device: str = "cpu",
+    time_limit: float | None = None,
+    progress: bool | Report = False,
+) -> Sequence[Assignment]:
+    """Solve many problems in one native call, with the threads spread across them.
+
+    Parameters
+    ----------
+    costs : 3-D array_like, or iterable of costs
+        One problem for each index of the first axis, or for each item. Items may differ in
+        shape, type and kind.
+    executor : concurrent.futures.Executor or distributed.Client, optional
+        Spread chunks of the batch over this.
+    maximize, method, partial, cost_limit, unmatched_cost, nan, threads, device
+        As for `solve`, applied to every problem.
+    start : sequence of Assignment, optional
+        An earlier answer, or None, for each problem.
+    time_limit, progress
+        As for `solve`, for the batch as a whole.
+
+    Returns
+    -------
+    sequence of Assignment
+        In the order of the problems. Each is built when it is asked for.
+
+    Raises
+    ------
+    InvalidCostError, InfeasibleError
+        For the first problem that has one, with its index in the message.
+    """
+    check_method(method)
+    check_start(start, method, device)
+    options: dict[str, Any] = {
+        "maximize": maximize,
+        "partial": partial,
+        "cost_limit": cost_limit,
+        "unmatched_cost": unmatched_cost,
+        "nan": nan,
+    }
+    with Control(threads, time_limit, progress) as control:
+        if executor is not None:
+            from lsap._distributed import spread_batch
+
+            options |= {"method": method, "threads": threads, "device": device}
+            return spread_batch(solve_batch, _stack_or_list(costs), start, options, executor, control)
+        if device != "cpu":
+            from lsap._gpu import solve_batch_on_device
+
+            return solve_batch_on_device(costs, options, method, device, control)
+        costs = _stack_or_list(costs)
+        if start is not None and len(start) != len(costs):
+            raise ValueError(f"start has {len(start)} answers for {len(costs)} problems")
+        if METHODS[method].module != "tuned":
+            return _solve_in_turn(costs, options, method, control)
+        if isinstance(costs, np.ndarray) and len(costs) and start is None and costs.dtype != object:
+            return _solve_stack(costs, options, method, control)
+        return _solve_list(costs, options, method, start, control)
+
+
+def _stack_or_list(costs: Any) -> Any:
+    if hasattr(costs, "ndim") and not (costs.ndim == 1 and costs.dtype == object):
+        if costs.ndim != 3:
+            raise InvalidCostError(
+                f"a batch must be 3-D or a list of matrices, but its shape is {tuple(costs.shape)}"
+            )
+        return as_array(costs)
+    if not isinstance(costs, Iterable):
+        raise InvalidCostError(f"a batch must be 3-D or a list of matrices, not {costs!r}")
+    return list(costs)
+
+
+def _solve_stack(
+    stack: Any, options: dict[str, Any], method: str, control: Control
+) -> Sequence[Assignment]:
+    # One problem stands for them all, since they share a shape and a type.
+    problem = _problem_at(stack[0], 0, options)
+    mask = np.ma.getmask(stack) if type(stack) is not np.ndarray else np.False_
+    whole = DenseCosts(readable(np.asarray(stack)), np.asarray(mask) if mask.any() else None)
+    request = native_request(problem._replace(costs=whole), method)
+    return LazyAssignments(_core.solve_stack(request, control.native()), {})
+
+
+def _solve_list(
+    costs: Any,
+    options: dict[str, Any],
+    method: str,
+    starts: Sequence[Assignment | None] | None,
+    control: Control,
+) -> Sequence[Assignment]:
+    requests, labels = [], {}
+    for index, cost in enumerate(costs):
+        problem = _problem_at(cost, index, options)
+        try:
+            requests.append(native_request(problem, method, starts[index] if starts else None))
+        except ValueError as error:
+            raise in_problem(error, index) from None
+        if problem.row_labels is not None or problem.col_labels is not None:
+            labels[index] = problem.row_labels, problem.col_labels
+    return LazyAssignments(_core.solve_list(requests, control.native()), labels)
+
+
+def _solve_in_turn(
+    costs: Any, options: dict[str, Any], method: str, control: Control
+) -> Sequence[Assignment]:
+    run, answers = runner(method), []
+    for index, cost in enumerate(costs):
+        control.check(index, len(costs))
+        try:
+            answers.append(run(make_problem(cost, **options), method, control))
+        except ValueError as error:
+            raise in_problem(error, index) from None
+    return answers
+
+
+def _problem_at(cost: Any, index: int, options: dict[str, Any]) -> Problem:
+    try:
+        return make_problem(cost, **options)
+    except ValueError as error:
+        raise in_problem(error, index) from None
