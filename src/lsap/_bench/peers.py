@@ -139,17 +139,22 @@ def _pot(cost: Array, maximize: bool) -> Entrant:
     shape = rows + (rows < cols), cols + (cols < rows)
     supply, demand = np.ones(shape[0]), np.ones(shape[1])
     supply[rows:], demand[cols:] = cols - rows, rows - cols
-    gated = not np.isfinite(cost).all()
+    finite = np.isfinite(cost)
+    gated = not finite.all()
+    best = float(cost[finite].max() if maximize else cost[finite].min())
 
-    def solve(matrix: Array) -> Any:
+    def solve() -> Any:
+        matrix = cost
+        if maximize or best < 0:  # negative costs can make it give up
+            ends: tuple[Any, Any] = (best, cost) if maximize else (cost, best)
+            matrix = np.subtract(*ends, dtype=np.float64)
         matrix = _padded(matrix, shape)
         if gated:  # its dense call takes any infinity as an infeasible problem
             *places, values = _allowed_pairs(matrix)
             matrix = sparse.coo_array((values, tuple(places)), shape=shape)
         return emd(supply, demand, matrix, POT_ITERATIONS, center_dual=False, check_marginals=False)
 
-    call = _minimising(solve, cost, maximize)
-    return Entrant(call, lambda plan: _within(cost.shape, *plan.nonzero()))
+    return Entrant(solve, lambda plan: _within(cost.shape, *plan.nonzero()))
 
 
 def ortools_solve(rows: Array, cols: Array, costs: Array) -> Any:
