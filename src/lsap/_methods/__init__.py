@@ -24,6 +24,14 @@ METHODS = {
     "auto": Method("tuned", "whichever tuned method suits the problem"),
     "jonker-volgenant": Method("tuned", "reductions, then vectorised shortest paths"),
     "shortlist": Method("tuned", "an auction and shortest paths on each row's best columns"),
+    "brute-force": Method("classic", "every permutation, numbered by its Lehmer code"),
+    "munkres": Method("classic", "the Hungarian method on the matrix: stars, primes and lines"),
+    "hungarian": Method("classic", "the Hungarian method on the graph: one tree at a time"),
+    "shortest-path": Method("classic", "Dijkstra's algorithm from each row in turn"),
+    "parallel-hungarian": Method("classic", "the Hungarian method with a forest, on threads"),
+    "signature": Method("classic", "Balinski's pivots among dual-feasible trees"),
+    "min-cost-flow": Method("classic", "successive shortest paths by Bellman-Ford"),
+    "lp": Method("lp", "the linear programme, solved by HiGHS"),
 }
 
 

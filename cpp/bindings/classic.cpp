@@ -1,0 +1,193 @@
+// lsap._classic: the classic methods, and the loops of the reduction that feeds them.
+//
+// Arrays of Numbers have a last axis of words (see lsap._methods.integers), and Numbers come back
+// as bytes. Only `values` and `forbidden` can be a user's arrays.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/map.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "bindings/control.hpp"
+#include "methods/classic/brute_force.hpp"
+#include "methods/classic/duals.hpp"
+#include "methods/classic/encode.hpp"
+#include "methods/classic/hungarian.hpp"
+#include "methods/classic/matching.hpp"
+#include "methods/classic/min_cost_flow.hpp"
+#include "methods/classic/munkres.hpp"
+#include "methods/classic/parallel_hungarian.hpp"
+#include "methods/classic/shortest_path.hpp"
+#include "methods/classic/signature.hpp"
+
+namespace lsap::classic {
+namespace {
+
+using Cells = nb::ndarray<nb::ro, nb::ndim<3>, nb::c_contig, nb::device::cpu>;
+using Numbers = nb::ndarray<nb::ro, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+template <class Value>
+using Matrix = nb::ndarray<const Value, nb::ndim<2>, nb::device::cpu>;
+// Bytes, because a NumPy bool may hold any of them.
+using Mask = Matrix<std::uint8_t>;
+
+void require(bool holds, const char* otherwise) {
+  if (!holds) throw std::invalid_argument(otherwise);
+}
+
+template <class Array>
+std::size_t number_size(const Array& array) {
+  return array.itemsize() * array.shape(array.ndim() - 1);
+}
+
+// Calls work(Number{}) for the type that the array holds.
+template <class Array, class Work>
+auto with_number(const Array& array, Work work) {
+  switch (number_size(array)) {
+    case 4:
+      return work(std::int32_t{});
+    case 8:
+      return work(std::int64_t{});
+    case 16:
+      return work(Long<2>{});
+    case 40:
+      return work(Long<5>{});
+    case 272:
+      return work(Long<34>{});
+  }
+  throw std::invalid_argument("no number type has that many words");
+}
+
+template <class Number>
+std::vector<Number> from_array(const Numbers& numbers, std::size_t count) {
+  require(numbers.shape(0) == count && number_size(numbers) == sizeof(Number), "wrong shape");
+  const auto* first = static_cast<const Number*>(numbers.data());
+  return {first, first + count};
+}
+
+template <class Number>
+nb::bytes to_bytes(const std::vector<Number>& numbers) {
+  return nb::bytes(numbers.data(), numbers.size() * sizeof(Number));
+}
+
+template <class Number>
+Task<Number> make_task(const Cells& cells, Control& control) {
+  require(cells.shape(0) <= cells.shape(1), "more rows than columns");
+  return {static_cast<const Number*>(cells.data()), static_cast<int>(cells.shape(0)),
+          static_cast<int>(cells.shape(1)), control};
+}
+
+template <class Number>
+Solution<Number> run_method(const std::string& name, const Task<Number>& task) {
+  if (name == "brute-force") return brute_force(task);
+  if (name == "munkres") return Munkres<Number>(task).run();
+  if (name == "hungarian") return hungarian(task);
+  if (name == "shortest-path") return shortest_path(task);
+  if (name == "parallel-hungarian") return ParallelHungarian<Number>(task).run();
+  if (name == "min-cost-flow") return MinCostFlow<Number>(task).run();
+  require(name == "signature", "unknown method");
+  require(task.rows == task.cols || task.rows == 0, "signature needs a square");
+  return Signature<Number>(task).run();
+}
+
+nb::tuple solve(const std::string& name, const Cells& cells, const nb::tuple& limits,
+                std::optional<nb::list> trace) {
+  return with_number(cells, [&]<class Number>(Number) {
+    std::vector<Snapshot<Number>> snapshots;
+    const Solution<Number> solution = run_controlled(limits, [&](Control& control) {
+      Task<Number> task = make_task<Number>(cells, control);
+      if (trace) task.trace = &snapshots;
+      return run_method(name, task);
+    });
+    for (const auto& [arcs, row_duals, col_duals] : snapshots) {
+      trace->append(nb::make_tuple(arcs, to_bytes(row_duals), to_bytes(col_duals)));
+    }
+    return nb::make_tuple(solution.row_to_col, to_bytes(solution.col_duals), solution.counters);
+  });
+}
+
+std::optional<nb::bytes> feasible_duals(const Cells& cells, const std::vector<int>& row_to_col,
+                                        const Numbers& ceilings, const nb::tuple& limits) {
+  const auto is_col = [&](int col) { return static_cast<std::size_t>(col) < cells.shape(1); };
+  require(row_to_col.size() == cells.shape(0) &&
+              std::all_of(row_to_col.begin(), row_to_col.end(), is_col),
+          "every row needs a column");
+  return with_number(cells, [&]<class Number>(Number) -> std::optional<nb::bytes> {
+    std::vector<Number> col_duals = from_array<Number>(ceilings, cells.shape(1));
+    const bool found = run_controlled(limits, [&](Control& control) {
+      return lower_duals(make_task<Number>(cells, control), row_to_col, col_duals);
+    });
+    if (!found) return std::nullopt;
+    return to_bytes(col_duals);
+  });
+}
+
+nb::tuple matchable(const Mask& forbidden, const nb::tuple& limits) {
+  const auto allowed = [view = forbidden.view()](int row, int col) { return view(row, col) == 0; };
+  const Matchable found = run_controlled(limits, [&](Control& control) {
+    return largest_matching(static_cast<int>(forbidden.shape(0)),
+                            static_cast<int>(forbidden.shape(1)), allowed, control);
+  });
+  return nb::make_tuple(found.size, found.witness_rows, found.witness_cols);
+}
+
+int finest_bit_of(const nb::ndarray<const double, nb::ndim<1>, nb::device::cpu>& values) {
+  int finest = kAboveAllBits;
+  for (std::size_t k = 0; k < values.shape(0); ++k) {
+    finest = std::min(finest, finest_bit(values(k)));
+  }
+  return finest;
+}
+
+// Cells are held to [0, top], so that the overflow bound stands even if `values` has changed since
+// it was measured.
+template <class Value>
+void encode_block(const Matrix<Value>& values, bool negate, int unit, const Numbers& col_offsets,
+                  const Numbers& top, const nb::ndarray<nb::ndim<3>, nb::device::cpu>& cells) {
+  const std::int64_t rows = values.shape(0), cols = values.shape(1);
+  require(cells.shape(0) == values.shape(0) && cells.shape(1) == values.shape(1), "wrong shape");
+  with_number(cells, [&]<class Number>(Number) {
+    const std::vector<Number> offsets = from_array<Number>(col_offsets, cols);
+    const Number highest = from_array<Number>(top, 1)[0];
+    const auto view = values.view();
+    const std::int64_t row_step = cells.stride(0) / static_cast<std::int64_t>(cells.shape(2));
+    const nb::gil_scoped_release no_gil;
+    for (std::int64_t row = 0; row < rows; ++row) {
+      Number* out = static_cast<Number*>(cells.data()) + row * row_step;
+      for (std::int64_t col = 0; col < cols; ++col) {
+        const Number cell = encode(view(row, col), negate, unit, offsets[col]);
+        out[col] = std::clamp(cell, kZero<Number>, highest);
+      }
+    }
+  });
+}
+
+template <class Value>
+void define_encode(nb::module_& module) {
+  module.def("encode", &encode_block<Value>, nb::arg("values").noconvert(), nb::arg("negate"),
+             nb::arg("unit"), nb::arg("col_offsets"), nb::arg("top"), nb::arg("cells").noconvert());
+}
+
+}  // namespace
+}  // namespace lsap::classic
+
+NB_MODULE(_classic, module) {
+  namespace nb = nanobind;
+  using namespace lsap::classic;
+  module.def("solve", &solve, nb::arg("name"), nb::arg("cells"), nb::arg("limits"),
+             nb::arg("trace") = nb::none());
+  module.def("feasible_duals", &feasible_duals);
+  module.def("matchable", &matchable);
+  module.def("finest_bit", &finest_bit_of);
+  define_encode<std::int64_t>(module);
+  define_encode<std::uint64_t>(module);
+  define_encode<double>(module);
+}

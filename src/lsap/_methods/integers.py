@@ -1,0 +1,77 @@
+"""The exact integers of the classic methods (see cpp/methods/classic/number.hpp).
+
+Compiled code takes them *packed*, as an array whose last axis holds each number's words, the lowest
+first. Python works on them as arrays of its own integers.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from lsap._types import Array
+
+#: A sign, and room for the sums that the methods form.
+_SPARE_BITS = 7
+_INT64_DUALS = 2**62
+
+
+class Width(NamedTuple):
+    word: type[np.int32 | np.int64]
+    words: int
+
+    @classmethod
+    def holding(cls, largest: int) -> Width:
+        """The narrowest in which the methods can work on cells from 0 to `largest`."""
+        return next(w for w in WIDTHS if largest.bit_length() + _SPARE_BITS <= 8 * w.size)
+
+    @classmethod
+    def of(cls, packed: Array) -> Width:
+        return cls(packed.dtype.type, packed.shape[-1])
+
+    @property
+    def size(self) -> int:
+        """In bytes."""
+        return np.dtype(self.word).itemsize * self.words
+
+    def pack(self, integers: Iterable[int]) -> Array:
+        """Python's integers, wrapped to this width."""
+        size = self.size
+        ones = (1 << 8 * size) - 1
+        raw = b"".join([(integer & ones).to_bytes(size, "little") for integer in integers])
+        words = np.frombuffer(raw, np.dtype(self.word).newbyteorder("<"))
+        return words.astype(self.word).reshape(-1, self.words)
+
+    def unpack(self, packed: Array | bytes) -> Array:
+        """A flat array of Python's integers."""
+        words = np.frombuffer(packed, self.word) if isinstance(packed, bytes) else packed.ravel()
+        if self.words == 1:
+            return words.astype(object)
+        numbers = words.astype("<i8").view(f"V{self.size}").tolist()
+        return np.array([int.from_bytes(raw, "little", signed=True) for raw in numbers], object)
+
+
+#: Each is compiled for every method, so there are few. The last spans all of float64.
+WIDTHS = (Width(np.int32, 1), *(Width(np.int64, words) for words in (1, 2, 5, 34)))
+
+
+def count_units(value: float, unit: int) -> int:
+    """``value / 2**unit``, for a multiple of that power."""
+    numerator, denominator = value.as_integer_ratio()
+    return (numerator << max(-unit, 0)) // (denominator << max(unit, 0))
+
+
+def as_integers(counts: Array) -> Array:
+    """As int64, unless the sum of two could overflow it."""
+    return counts.astype(np.int64) if abs(counts).max(initial=0) < _INT64_DUALS else counts
+
+
+def as_floats(counts: Array, unit: int) -> Array:
+    """The float64 nearest to each ``count * 2**unit``."""
+    most = count_units(sys.float_info.max, unit)
+    scaled = (max(-most, min(count, most)) << max(unit, 0) for count in counts)
+    divisor = 1 << max(-unit, 0)
+    return np.array([count / divisor for count in scaled], np.float64)

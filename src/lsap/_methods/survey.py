@@ -1,0 +1,69 @@
+"""The reduction's first pass: reading costs of any kind, and finding their range and their unit."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lsap import _classic
+from lsap._control import Control
+from lsap._problem import Problem
+from lsap._types import Array
+
+#: Fewer, and NumPy's calls dominate; more, and a block leaves the cache and Ctrl-C waits.
+_CELLS_IN_BLOCK = 2**16
+_WIDEST = {"i": np.int64, "u": np.uint64, "f": np.float64}
+
+
+class Block(NamedTuple):
+    """Consecutive rows, as the user has them."""
+
+    rows: slice
+    values: Array
+
+
+class Survey(NamedTuple):
+    blocks: list[Block]
+    forbidden: Array | None  #: None if no pair is
+    least: float  #: of the allowed costs, as is `most`; an int for integer costs
+    most: float
+    unit: int  #: every allowed cost is a multiple of 2**unit
+
+
+def row_blocks(rows: int, cols: int) -> list[slice]:
+    step = max(1, _CELLS_IN_BLOCK // max(cols, 1))
+    return [slice(start, min(start + step, rows)) for start in range(0, rows, step)]
+
+
+def widened(values: Array) -> Array:
+    """As int64, uint64 or float64."""
+    return values.astype(_WIDEST[values.dtype.kind], copy=False)
+
+
+def finest_unit(values: Array) -> int:
+    """An exponent whose power of two divides each finite value."""
+    return _classic.finest_bit(widened(values).ravel()) if values.dtype.kind == "f" else 0
+
+
+def survey(problem: Problem, control: Control) -> Survey:
+    """Read and validate all the costs."""
+    blocks, forbidden, ends, units = [], None, [], []
+    for rows in row_blocks(*problem.shape):
+        control.check()
+        block = problem.costs.block(rows.start, rows.stop)
+        blocks.append(Block(rows, block.values))
+        allowed = block.values
+        if (hidden := problem.forbidden(block, rows.start)).any():
+            if forbidden is None:
+                forbidden = np.zeros(problem.shape, bool)
+            forbidden[rows] = hidden
+            allowed = allowed[~hidden]
+        if allowed.size:
+            ends += [allowed.min().item(), allowed.max().item()]
+            units.append(finest_unit(allowed))
+    if not all(map(math.isfinite, ends)):
+        raise RuntimeError("the costs changed while they were being read")
+    least, most = min(ends, default=0), max(ends, default=0)
+    return Survey(blocks, forbidden, least, most, min(units, default=0))
