@@ -1,0 +1,103 @@
+"""Devices reached through PyOpenCL."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from typing import Any
+
+import numpy as np
+
+from lsap._extras import require
+from lsap._gpu.device import Buffer, Device, DeviceError, Program, Runtime, flattened
+from lsap._types import Array
+
+_RUNTIME = Runtime("OpenCL")
+
+
+def devices() -> Sequence[Device]:
+    """Every usable device, GPUs first. There is at least one."""
+    cl = require("pyopencl", 'device="opencl"')
+    _RUNTIME.start()
+    return _find(cl)
+
+
+def default_index(cost: Any) -> int:
+    return 0
+
+
+@functools.cache
+def _find(cl: Any) -> Sequence[Device]:
+    found = [
+        handle
+        for platform in _listed(cl, cl.get_platforms)
+        for handle in _listed(cl, platform.get_devices)
+        if handle.available and handle.compiler_available
+    ]
+    if not found:
+        raise DeviceError(
+            "no OpenCL device was found: install your GPU's OpenCL driver, or "
+            "pocl-binary-distribution to run the kernels on the CPU"
+        )
+    found.sort(key=lambda handle: not handle.type & cl.device_type.GPU)
+    return [OpenclDevice(cl, handle, index) for index, handle in enumerate(found)]
+
+
+def _listed(cl: Any, query: Any) -> list[Any]:
+    """OpenCL reports an empty list as an error."""
+    try:
+        return list(query())
+    except cl.Error:
+        return []
+
+
+class OpenclDevice(Device):
+    def __init__(self, cl: Any, handle: Any, index: int) -> None:
+        super().__init__()
+        self._cl, self._handle = cl, handle
+        kind = "GPU" if handle.type & cl.device_type.GPU else "not a GPU"
+        self.name = f"opencl:{index} ({handle.name.strip()}; {handle.platform.name}; {kind})"
+        self.units = handle.max_compute_units
+        self.largest_group = min(handle.max_work_group_size, handle.max_work_item_sizes[0])
+        self.group_memory = handle.local_mem_size
+        self.largest_buffer = handle.max_mem_alloc_size
+
+    @functools.cached_property
+    def _queue(self) -> Any:
+        if not self._handle.endian_little:
+            raise DeviceError(f"{self.name} is big-endian, which the kernels do not allow for")
+        return self._cl.CommandQueue(self._cl.Context([self._handle]))
+
+    def running(self) -> AbstractContextManager[None]:
+        return self._translating(self._cl.Error, self._cl.MemoryError)
+
+    def upload(self, *arrays: Any) -> Buffer:
+        flags = self._cl.mem_flags.READ_WRITE | self._cl.mem_flags.COPY_HOST_PTR
+        with self._lock:
+            context = self._queue.context
+        return self._cl.Buffer(context, flags, hostbuf=flattened(arrays))
+
+    def download(self, buffer: Buffer, dtype: Any, count: int, first: int = 0) -> Array:
+        items = np.empty(count, dtype)
+        if count:
+            self._cl.enqueue_copy(self._queue, items, buffer, src_offset=first * items.itemsize)
+        return items
+
+    def _compile(self, program: Program) -> Any:
+        built = self._cl.Program(self._queue.context, program.source("opencl")).build()
+        return {kernel.function_name: kernel for kernel in built.all_kernels()}
+
+    def _run(
+        self,
+        compiled: Any,
+        kernel: str,
+        groups: int,
+        group: int,
+        arguments: Sequence[Any],
+        workspace: int,
+    ) -> None:
+        local = [self._cl.LocalMemory(workspace)] if workspace else []
+        compiled[kernel].set_args(*arguments, *local)
+        sizes = (groups * group,), (group,)
+        self._cl.enqueue_nd_range_kernel(self._queue, compiled[kernel], *sizes).wait()

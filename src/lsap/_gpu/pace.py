@@ -1,0 +1,38 @@
+"""Keeping launches short, for progress, Ctrl-C, time limits and a display's watchdog."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+
+#: Much shorter, and the device waits for the host; much longer, and a desktop stutters.
+_LAUNCH_SECONDS = 0.03
+#: Steps that the slowest device takes within that time.
+_LEAST_WORK = 2**16
+
+
+class Pace:
+    """`work` is how many steps the next launch may take, at the rate that the last one showed.
+
+    It decides only where launches end, never a result.
+    """
+
+    def __init__(self) -> None:
+        self.work = _LEAST_WORK
+        self._since = time.perf_counter()
+
+    def spent(self, work: int) -> None:
+        now = time.perf_counter()
+        rate = work / max(now - self._since, 1e-6)
+        self.work = max(_LEAST_WORK, int(rate * _LAUNCH_SECONDS))
+        self._since = now
+
+
+def slices(count: int, each: int, most: int = 2**20) -> Iterator[tuple[int, int]]:
+    """(start, stop) for launches over `count` items of `each` steps, `most` items at a time."""
+    pace, start = Pace(), 0
+    while start < count:
+        stop = min(count, start + min(max(1, pace.work // each), most))
+        yield start, stop
+        pace.spent((stop - start) * each)
+        start = stop
