@@ -24,6 +24,7 @@ _BLUE, _RED, _GREY = "#1f5fbf", "#d62728", "#666666"
 _COLOURS = (
     *(_BLUE, "#17becf", "#2ca02c", "#8c564b", _RED, "#ff7f0e", "#9467bd", "#e377c2", "#bcbd22"),
     *("#006d5b", "#7f7f7f", "#000000", "#c9a100", "#5b2c83", "#a3004f", "#4f9d69", "#e8590c"),
+    *("#6b4f1d", "#00838f", "#ad1457", "#33691e", "#455a64", "#7e57c2"),
 )
 _MARKERS = "osD^vP<>XphH*d"
 _SETTINGS = {
@@ -95,14 +96,16 @@ def race_figure(n: int, heats: Sequence[summary.Race]) -> str:
                 continue
             axes.barh(place, ratio - 1, 0.7, left=1, color=_BLUE if ratio >= 1 else _RED)
             peers = ", ".join(sorted({race.peer.method for race in seeds if race.peer}))
-            _annotate(axes, f"{_pretty(times(ratio))}  {peers}", max(ratio, 1), place)
+            _annotate(axes, f"{_pretty(times(ratio))} ({peers})", max(ratio, 1), place)
         low, high = min(1, *ratios.values()), max(2, *ratios.values())
         axes.set_xscale("log")
-        axes.set_xlim(low if low == 1 else low / 1.2, high * (high / low) ** 0.25)
+        axes.set_xlim(low if low == 1 else low / 1.2, high * (high / low) ** 0.3)
         _label_log_axis(axes.xaxis, lambda ratio: _pretty(f"{ratio:g}x"), (1, 2, 5))
         _name_rows(axes, order)
         axes.axvline(1, color="black", linewidth=0.8)
-        axes.set_title(f"lsap at n = {n}: {_pretty(times(mean))} the fastest peer, geometric mean")
+        axes.set_title(
+            f"Speed against the fastest peer at n = {n}: {_pretty(times(mean))} (geometric mean)"
+        )
         axes.set_xlabel("time of each case's fastest correct peer over lsap's (log scale)")
         return _svg(axes)
 
@@ -140,7 +143,7 @@ def _draw_dots(axes: Any, methods: Mapping[str, list[Cell]], looks: Styles) -> N
     for place, name in enumerate(order):
         if time := seconds[name]:
             axes.plot([time], [place], markersize=8, **looks[name])
-            _annotate(axes, f" {_pretty(duration(time))}", time, place)
+            _annotate(axes, _pretty(duration(time)), time, place)
         else:
             _annotate(axes, summary.trouble(methods[name]), low, place)
     _label_time_axis(axes.xaxis)
@@ -155,7 +158,7 @@ def _name_rows(axes: Any, names: Sequence[str]) -> None:
 
 
 def _annotate(axes: Any, text: str, x: float, y: float) -> None:
-    axes.annotate(text, (x, y), (5, 0), textcoords="offset points", va="center", fontsize=9)
+    axes.annotate(text, (x, y), (8, 0), textcoords="offset points", va="center", fontsize=9)
 
 
 def _label_time_axis(axis: Any) -> None:

@@ -9,6 +9,7 @@ OVER_BUDGET = "over-budget"
 CRASHED = "crashed"
 REFUSED = "refused"
 UNSOLVABLE = "unsolvable"
+FAILURES = (WRONG, OVER_BUDGET, CRASHED, REFUSED, UNSOLVABLE)
 
 
 class Failure(Exception):

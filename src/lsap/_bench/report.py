@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from html import escape
 
 from lsap._bench import figures, summary
-from lsap._bench.outcome import CRASHED, OVER_BUDGET, WRONG
+from lsap._bench.outcome import FAILURES
 from lsap._bench.results import Results
 from lsap._bench.tables import Table
 
@@ -23,12 +23,12 @@ p { max-width: 50rem; }
 table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
 th, td { padding: .2rem .6rem; border-bottom: 1px solid #e4e4e4; text-align: left; }
 th { border-bottom-color: #888; vertical-align: bottom; }
-td:first-child, .number { white-space: nowrap; }
+td:first-child, td.number { white-space: nowrap; }
 .number { text-align: right; }
 .bad { color: #b3261e; }
 .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(34rem, 100%), 1fr));
            gap: 1.5rem; }
-svg { max-width: 100%; height: auto; }
+svg { max-width: 100%; height: auto; margin-top: 1rem; }
 """
 _METHOD = (
     "Each time is the median of a solver's samples, and then of the seeds, with the solvers taking "
@@ -92,7 +92,7 @@ def _conditions(results: Results) -> Table:
         if section not in ("format", "version")
         for key, value in (content.items() if isinstance(content, dict) else [("", content)])
     ]
-    return Table("Machine and versions", ("", "", ""), rows)
+    return Table("Machine and versions", ("section", "item", "value"), rows)
 
 
 def _section(table: Table) -> str:
@@ -102,7 +102,7 @@ def _section(table: Table) -> str:
 
     def line(tag: str, texts: Sequence[str]) -> str:
         cells = (
-            f'<{tag} class="{"number" * number}{" bad" * (text in (WRONG, CRASHED, OVER_BUDGET))}">'
+            f'<{tag} class="{"number" * number}{" bad" * (text in FAILURES)}">'
             f"{escape(text)}</{tag}>"
             for text, number in zip(texts, numeric, strict=True)
         )
@@ -115,4 +115,4 @@ def _section(table: Table) -> str:
 
 def _is_numeric(column: Sequence[str]) -> bool:
     filled = [text for text in column if text]
-    return 2 * sum(text.lstrip("-")[:1].isdigit() for text in filled) > len(filled)
+    return all(text.lstrip("-")[:1].isdigit() or text in FAILURES for text in filled)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from statistics import geometric_mean, linear_regression, median
 from typing import NamedTuple, TypeVar
 
-from lsap._bench.outcome import LIMIT, OK
+from lsap._bench.outcome import FAILURES, OK
 from lsap._bench.results import Cell
 from lsap._bench.solvers import EXTERNAL, OURS, PEER, READ
 from lsap._bench.tables import Table, duration, figure, times
@@ -44,7 +44,7 @@ def typical(seeds: Sequence[Cell]) -> float | None:
 
 
 def trouble(cells: Iterable[Cell]) -> str:
-    return ", ".join(sorted({cell.status for cell in cells} - {OK, LIMIT}))
+    return ", ".join(sorted({cell.status for cell in cells} & set(FAILURES)))
 
 
 def curve(cells: Iterable[Cell]) -> dict[int, float]:

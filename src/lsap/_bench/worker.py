@@ -22,11 +22,15 @@ from lsap._bench.peers import QUIET_ENVIRONMENT
 from lsap._bench.solvers import OURS, Solver, stored_values
 from lsap._bench.timing import sample
 from lsap._errors import LsapError
+from lsap._types import Array
 
 #: The time allowed for what is not measured: imports, compiling kernels, loading a matrix.
 _SETUP_SECONDS = 600.0
 #: Added to a budget, for the work round a sample and for a busy machine.
 _GRACE_SECONDS = 0.5
+#: NumPy asks for huge pages from the first size up. Below the second, malloc may hand it memory
+#: that already has small ones, in one solver's process and not in another's.
+_HUGE_PAGES_FROM, _NEVER_REUSED_FROM = 2**22, 2**26
 
 
 class Worker:
@@ -113,9 +117,8 @@ class _Requests:
             pickle.dump(case.make(), stream, pickle.HIGHEST_PROTOCOL)
 
     def load(self, file: Path, maximize: bool) -> None:
-        # NumPy asks for huge pages for the arrays that it allocates; pickle's buffer has none.
         cost = unpickle(file)
-        self._cost = cost.copy(order="K") if isinstance(cost, np.ndarray) else cost.tocsr()
+        self._cost = _on_new_pages(cost) if type(cost) is np.ndarray else cost.copy()
         self._entrant = self._solver.enter(self._cost, maximize)
 
     def sample(self, loops: int) -> float:
@@ -126,6 +129,18 @@ class _Requests:
     def answer(self) -> Any:
         result, self._result = self._result, None
         return self._entrant.pairs(result)
+
+
+def _on_new_pages(cost: Array) -> Array:
+    """A copy as NumPy would place it in a new process, whatever this one has allocated before."""
+    if cost.nbytes < _HUGE_PAGES_FROM:
+        return cost.copy(order="K")
+    pages = np.empty(max(cost.nbytes, _NEVER_REUSED_FROM), np.uint8)
+    copy: Array = np.ndarray(
+        cost.shape, cost.dtype, pages, order="F" if np.isfortran(cost) else "C"
+    )
+    copy[...] = cost
+    return copy
 
 
 def unpickle(file: Path) -> Any:

@@ -99,11 +99,8 @@ def bench(saved: Path | None, **options: Any) -> None:
     if saved is not None and given:
         raise click.UsageError("--report redraws saved results, and takes no other option")
     figures.require_matplotlib()
-    try:
-        results = _run(**options) if saved is None else Results.load(saved)
-        report.write_report(results)
-    except (ValueError, OSError) as error:
-        raise click.UsageError(str(error)) from None
+    results = _run(**options) if saved is None else Results.load(saved)
+    report.write_report(results)
     click.echo("\n\n".join(table.markdown() for table in report.headlines(results)))
     click.echo(f"The report is {results.folder / report.PAGE}", err=True)
 
