@@ -17,7 +17,7 @@ import numpy as np
 from lsap._certificate.cycles import settle
 from lsap._certificate.grid import Tolerance, magnitude, narrowed
 from lsap._certificate.matching import Matching
-from lsap._certificate.scan import Duals, scan
+from lsap._certificate.scan import duals_on, scan
 from lsap._certificate.verdict import Refuted
 from lsap._problem import Problem
 from lsap._types import Array, Indices
@@ -138,7 +138,7 @@ class Residual:
 
     def _scan(self, wide: bool) -> None:
         u, v = self._labels[: self._first_col], -self._labels[self._first_col : self._row_hub]
-        rows, cols, values = scan(self._problem, Duals(self._grid, self._sign, u, v), wide)
+        rows, cols, values = scan(self._problem, duals_on(self._grid, self._sign, u, v), wide)
         self._add(rows, cols + self._first_col, self._steps(values))
 
     def _sort_arcs(self) -> None:

@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import functools
 import sys
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from lsap._certificate.grid import Grid
+from lsap._certificate.grid import WHOLE, Grid, magnitude
 from lsap._certificate.matching import forbidden_among
 from lsap._certificate.tiles import Tile, map_tiles
 from lsap._costs import SparseCosts
@@ -39,15 +39,46 @@ class Duals:
         self.u_above = _rounded_up(grid.reals(self.u)) - grid.step / 4
         self.v_above = _rounded_up(grid.reals(self.v))
 
-    def priced(self, values: Array, cols: slice | Array) -> Array:
+    def priced(self, values: Array, rows: Any, cols: Any) -> Array:
         """cost - v in float64. Only where this is under `u_above` can a cell fail."""
         priced = values.astype(np.float64, order="C")
         if self.sign < 0:
-            return np.subtract(-self.v_above[cols], priced, out=priced)
-        return np.subtract(priced, self.v_above[cols], out=priced)
+            np.negative(priced, out=priced)
+        priced -= self.v_above[cols]
+        return priced
 
     def slack(self, rows: Array, cols: Array, values: Array) -> Array:
         return np.asarray(self.sign * self.grid.steps(values) - self.u[rows] - self.v[cols])
+
+
+class LongDuals(Duals):
+    """For integers past 2**53, where float64 alone would leave every near tie in doubt.
+
+    The high and the low halves are summed apart, each exactly, so the slack has its true sign.
+    """
+
+    def __init__(self, grid: Grid, sign: int, u: Array, v: Array) -> None:
+        super().__init__(grid, sign, u, v)
+        self.u_above = np.zeros(len(u))
+        self._halves = list(zip(_halves(u), _halves(v), strict=True))
+
+    def priced(self, values: Array, rows: Any, cols: Any) -> Array:
+        """cost - u - v, to be compared with 0."""
+        high, low = (
+            self.sign * half - u[rows] - v[cols]
+            for half, (u, v) in zip(_halves(values), self._halves, strict=True)
+        )
+        return np.ascontiguousarray(high * 2.0**32 + low)
+
+
+def duals_on(grid: Grid, sign: int, u: Array, v: Array) -> Duals:
+    long = grid is WHOLE and 2**46 < max(magnitude(u), magnitude(v)) < 2**80
+    return (LongDuals if long else Duals)(grid, sign, u, v)
+
+
+def _halves(integers: Array) -> tuple[Array, Array]:
+    wide = integers if integers.dtype in (np.uint64, object) else integers.astype(np.int64)
+    return (wide >> 32).astype(np.float64), (wide & 0xFFFFFFFF).astype(np.float64)
 
 
 def _rounded_up(reals: Array) -> Array:
@@ -71,7 +102,7 @@ def scan(problem: Problem, duals: Duals, wide: bool) -> Cells:
 def _scan_entries(problem: Problem, costs: SparseCosts, duals: Duals, wide: bool) -> Cells:
     rows = costs.entry_rows()
     allowed = ~forbidden_among(problem, rows, costs.cols, costs.values)
-    slack = duals.priced(costs.values, costs.cols)
+    slack = duals.priced(costs.values, rows, costs.cols)
     slack -= duals.u_above[rows]
     # Correcting the duals moves none by more than all the failures together.
     reach = -slack[slack < 0].sum() if wide else 0.0
@@ -81,7 +112,7 @@ def _scan_entries(problem: Problem, costs: SparseCosts, duals: Duals, wide: bool
 
 def _scan_tile(duals: Duals, wide: bool, tile: Tile) -> list[Cells]:
     values = tile.costs.values
-    priced = duals.priced(values, tile.cols)
+    priced = duals.priced(values, (tile.rows, None), tile.cols)
     lowest = priced.min(axis=1)
     # The infinity that forbids needs no care, and all other odd values show in the minimum.
     if tile.costs.mask is not None or not (lowest > -np.inf).all():
