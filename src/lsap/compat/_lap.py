@@ -1,0 +1,223 @@
+"""The functions of `lsap.compat.lap`."""
+
+from __future__ import annotations
+
+import math
+import operator
+from typing import Any, Literal, TypeAlias, overload
+
+import numpy as np
+
+from lsap import _core
+from lsap._costs import SparseCosts
+from lsap._costs.dense import readable
+from lsap._errors import InfeasibleError, InvalidCostError
+from lsap._solve import solve
+from lsap._types import Array
+from lsap.compat._infinities import outweighing
+
+Maps: TypeAlias = tuple[Array, Array]
+TotalAndMaps: TypeAlias = tuple[float, Array, Array]
+
+#: Up to this many cells, a clipped copy takes less time than setting up a general solve.
+_MOST_CELLS_CLIPPED = 2**13
+#: A clipped cell in the answer may blur the total by this many roundings, and no more.
+_MOST_BLUR = 1024
+
+
+@overload
+def lapjv(
+    cost: Any, extend_cost: bool = ..., cost_limit: float = ..., return_cost: Literal[True] = ...
+) -> TotalAndMaps: ...
+@overload
+def lapjv(
+    cost: Any, extend_cost: bool = ..., cost_limit: float = ..., *, return_cost: Literal[False]
+) -> Maps: ...
+@overload
+def lapjv(
+    cost: Any, extend_cost: bool = ..., cost_limit: float = ..., return_cost: bool = ...
+) -> TotalAndMaps | Maps: ...
+def lapjv(
+    cost: Any, extend_cost: bool = False, cost_limit: float = math.inf, return_cost: bool = True
+) -> TotalAndMaps | Maps:
+    """Solve a dense assignment problem, as `lap.lapjv` does, for costs of any size.
+
+    Parameters
+    ----------
+    cost : array_like
+        The 2-D costs. ``inf`` and NaN are avoided. Without a limit, lines that cannot avoid them
+        are paired all the same, and the total is then ``inf`` or NaN.
+    extend_cost : bool
+        Allow costs that are not square.
+    cost_limit : float
+        Make any number of pairs, minimising the sum of ``cost - cost_limit``.
+    return_cost : bool
+        Whether the result starts with the total.
+
+    Returns
+    -------
+    total : float
+        The sum over the pairs.
+    x, y : ndarray of int32
+        Each row's column and each column's row, or -1.
+
+    Raises
+    ------
+    ValueError
+        The costs are not 2-D, or are not square and `extend_cost` is false.
+    """
+    values = np.asarray(cost)
+    if values.ndim != 2:
+        raise ValueError("2-dimensional array expected")
+    if not extend_cost and values.shape[0] != values.shape[1]:
+        raise ValueError(
+            "Square cost array expected. If cost is intentionally non-square, "
+            "pass extend_cost=True."
+        )
+    if values.dtype.kind not in "iuf":
+        values = values.astype(np.float64)
+    if cost_limit < math.inf:
+        total, rows, cols = _pair_under(values, float(cost_limit))
+    else:
+        rows, cols = _core.pair_small(values, False) or _pair_all(values)
+        total = _total(values[rows, cols])
+    maps = _maps(values.shape, rows, cols)
+    return (total, *maps) if return_cost else maps
+
+
+@overload
+def lapmod(
+    n: int,
+    cc: Any,
+    ii: Any,
+    kk: Any,
+    fast: bool = ...,
+    return_cost: Literal[True] = ...,
+    fp_version: int = ...,
+) -> TotalAndMaps: ...
+@overload
+def lapmod(
+    n: int,
+    cc: Any,
+    ii: Any,
+    kk: Any,
+    fast: bool = ...,
+    return_cost: bool = ...,
+    fp_version: int = ...,
+) -> TotalAndMaps | Maps: ...
+def lapmod(
+    n: int,
+    cc: Any,
+    ii: Any,
+    kk: Any,
+    fast: bool = True,
+    return_cost: bool = True,
+    fp_version: int = 3,
+) -> TotalAndMaps | Maps:
+    """Solve a square sparse assignment problem, as `lap.lapmod` does, for any finite costs.
+
+    Parameters
+    ----------
+    n : int
+        The number of rows, and of columns.
+    cc, ii, kk : array_like
+        Compressed rows: row i has the costs ``cc[ii[i]:ii[i + 1]]``, in the columns that `kk` holds
+        at the same places.
+    fast, fp_version
+        Accepted and ignored: they choose among `lap`'s own routines.
+    return_cost : bool
+        Whether the result starts with the total.
+
+    Returns
+    -------
+    total : float
+        The sum over the pairs: ``inf`` if some had to be made outside the entries.
+    x, y : ndarray of int32
+        Each row's column and each column's row.
+
+    Raises
+    ------
+    ValueError
+        There are no rows or no entries, a cost is infinite, or the arrays do not fit together.
+    """
+    costs = _compressed_rows(operator.index(n), np.asarray(cc), np.asarray(ii), np.asarray(kk))
+    total, rows, cols = _solve_and_complete(costs)
+    maps = _maps(costs.shape, rows, cols)
+    return (total, *maps) if return_cost else maps
+
+
+def _pair_under(values: Array, limit: float) -> TotalAndMaps:
+    """The total, the rows and the columns under a limit."""
+    if values.size == 0 or limit == -math.inf:
+        return 0.0, np.empty(0, np.int64), np.empty(0, np.int64)
+    if values.size <= _MOST_CELLS_CLIPPED:
+        # A full assignment of the clipped costs is one under the limit, padded with clipped cells.
+        doubles = np.asarray(values, np.float64)
+        if pairs := _core.pair_small(np.fmin(doubles, limit), False):
+            paid = doubles[pairs]
+            real = (paid <= limit).nonzero()[0]
+            total = _total(paid[real])
+            if len(real) in (0, len(paid)) or abs(limit) <= _MOST_BLUR * abs(total):
+                return total, pairs[0][real], pairs[1][real]
+    finite = outweighing(values, -math.inf, min(values.shape), limit)
+    answer = solve(finite, cost_limit=limit, nan="forbid")
+    return _total(values[answer.rows, answer.cols]), answer.rows, answer.cols
+
+
+def _pair_all(values: Array) -> Maps:
+    try:
+        return _solve_and_complete(values)[1:]
+    except InvalidCostError:
+        return _solve_and_complete(outweighing(values, -math.inf, min(values.shape)))[1:]
+
+
+def _solve_and_complete(costs: Array | SparseCosts) -> TotalAndMaps:
+    """The total, the rows and the columns of a full assignment, of forbidden pairs if need be."""
+    try:
+        answer = solve(costs, nan="forbid")
+    except InfeasibleError:
+        answer = solve(costs, nan="forbid", partial=True)
+        missing = min(costs.shape) - len(answer.rows)
+        rows = np.concatenate([answer.rows, answer.unmatched_rows[:missing]])
+        return math.inf, rows, np.concatenate([answer.cols, answer.unmatched_cols[:missing]])
+    return answer.cost, answer.rows, answer.cols
+
+
+def _total(paid: Array) -> float:
+    return float(sum(paid.tolist()))
+
+
+def _maps(shape: tuple[int, ...], rows: Array, cols: Array) -> Maps:
+    row_to_col, col_to_row = np.empty(shape[0], np.int32), np.empty(shape[1], np.int32)
+    row_to_col.fill(-1)
+    col_to_row.fill(-1)
+    row_to_col[rows], col_to_row[cols] = cols, rows
+    return row_to_col, col_to_row
+
+
+def _compressed_rows(n: int, values: Array, starts: Array, cols: Array) -> SparseCosts:
+    if n == 0:
+        raise ValueError("Cost matrix has zero rows.")
+    if cols.size == 0:
+        raise ValueError("Cost matrix has zero columns.")
+    if values.ndim != 1 or values.shape != cols.shape:
+        raise ValueError(f"cc and kk must be 1-D and alike, not {values.shape} and {cols.shape}")
+    values, starts, cols = readable(values), starts.astype(np.int64), cols.astype(np.int64)
+    if np.isinf(values).any():
+        raise ValueError(
+            f"Cost matrix values must be finite: cc[{np.isinf(values).argmax()}] is not."
+        )
+    if n < 0 or starts.shape != (n + 1,) or starts[0] != 0 or starts[-1] != len(cols):
+        raise ValueError(f"ii must be {n + 1} offsets, from 0 to {len(cols)}")
+    if (falls := np.diff(starts) < 0).any():
+        raise ValueError(f"ii must not fall, but does after ii[{falls.argmax()}]")
+    if (stray := (cols < 0) | (cols >= n)).any():
+        raise ValueError(f"kk[{stray.argmax()}] is {cols[stray.argmax()]}, not one of {n} columns")
+    cells = np.repeat(np.arange(n, dtype=np.int64), np.diff(starts)) * n + cols
+    if (np.diff(cells) <= 0).any():
+        # Of a pair that is listed twice, the cheaper entry counts.
+        order = np.lexsort((values, cells))
+        cells, firsts = np.unique(cells[order], return_index=True)
+        values, cols = values[order[firsts]], cells % n
+        starts = np.searchsorted(cells, np.arange(n + 1, dtype=np.int64) * n).astype(np.int64)
+    return SparseCosts((n, n), starts, cols.astype(np.int32), np.ascontiguousarray(values))
