@@ -1,8 +1,10 @@
 """Speed on what `lsap bench` does not run: tiny calls, batches, sparse costs, points, threads."""
 
+import os
 import statistics
 import subprocess
 import sys
+import tempfile
 from functools import partial
 
 import numpy as np
@@ -133,10 +135,11 @@ def import_time(quick):
     code = (
         "import numpy, time; t = time.perf_counter(); import lsap; print(time.perf_counter() - t)"
     )
-    # The first run may have to compile the modules.
-    runs = [
-        subprocess.check_output([sys.executable, "-c", code]) for _ in range(2 if quick else 22)
-    ]
+    with tempfile.TemporaryDirectory() as cache:
+        # The first run compiles the modules, as installing them would have.
+        compiled = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": cache}
+        run = partial(subprocess.check_output, [sys.executable, "-c", code], env=compiled)
+        runs = [run() for _ in range(2 if quick else 22)]
     row = ["import lsap, after NumPy", duration(statistics.median(map(float, runs[1:])))]
     return Table("Import, in a fresh process", ("step", "median"), [row])
 
