@@ -59,9 +59,7 @@ Long<K> count_units(Value value, int unit) {
 template <class Number, class Value>
 Number encode(Value value, bool negate, int unit, const Number& offset) {
   if constexpr (std::is_integral_v<Number>) {
-    const std::uint64_t count = std::is_integral_v<Value> && unit == 0
-                                    ? static_cast<std::uint64_t>(value)
-                                    : count_units<1>(value, unit).words[0];
+    const std::uint64_t count = count_units<1>(value, unit).words[0];
     return static_cast<Number>((negate ? 0 - count : count) - static_cast<std::uint64_t>(offset));
   } else {
     const Number count = count_units<sizeof(Number) / 8>(value, unit);

@@ -1,5 +1,5 @@
 // Minimum-cost flow by successive shortest paths. R. G. Busacker and P. J. Gowen, "A procedure for
-// determining a family of minimal-cost network flow patterns" (1960), with the queue-based form of
+// determining a family of minimum-cost network flow patterns" (1960), with the queue-based form of
 // the Bellman-Ford algorithm (SPFA).
 //
 // The network is source -> rows -> columns -> sink, with capacity 1 on every arc and costs only

@@ -78,9 +78,14 @@ class Signature {
     std::fill(in_source_part_.begin(), in_source_part_.end(), false);
     std::fill(slack_.begin(), slack_.end(), kFar<Number>);
     source_duals_.assign(n_, -kFar<Number>);
-    target_rows_.resize(n_);
-    std::iota(target_rows_.rbegin(), target_rows_.rend(), 0);
-    target_cols_ = target_rows_;
+    target_cols_.resize(n_);
+    std::iota(target_cols_.begin(), target_cols_.end(), 0);
+    target_rows_.clear();
+    for (const bool leaves : {true, false}) {  // leaves come first, and so win ties
+      for (int row = n_ - 1; row >= 0; --row) {
+        if ((degree(row) == 1) == leaves) target_rows_.push_back(row);
+      }
+    }
     int source = 0;
     do {
       source = pivot(source);
@@ -118,8 +123,9 @@ class Signature {
         if (!in_source_part_[next]) stack_.push_back(next);
       }
     }
-    std::erase_if(target_rows_, [this](int row) { return in_source_part_[row]; });
-    std::erase_if(target_cols_, [this](int col) { return in_source_part_[n_ + col]; });
+    const int* moved = in_source_part_.data();
+    std::erase_if(target_rows_, [moved](int row) { return moved[row]; });
+    std::erase_if(target_cols_, [moved = moved + n_](int col) { return moved[col]; });
   }
 
   // Offers the moved columns to the target's rows, and returns the row of least slack.
@@ -129,7 +135,7 @@ class Signature {
     for (const int row : target_rows_) {
       Number& slack = slack_[row];
       if (slack != kZero<Number>) slack = std::min(slack, least_offer(row));
-      if (slack < least || (slack == least && degree(row) == 1 && degree(best) > 1)) {
+      if (slack < least) {
         least = slack;
         best = row;
         if (least == kZero<Number> && degree(row) == 1) break;  // the level ends with this edge
@@ -212,7 +218,7 @@ class Signature {
   Solution<Number> solution_;
   std::vector<std::vector<int>> neighbours_;
   std::vector<int> parent_;  // towards the level's target; true within the target's part
-  std::vector<char> in_source_part_;
+  std::vector<int> in_source_part_;
   std::vector<int> target_rows_, target_cols_, moved_cols_, stack_;
   std::vector<Number> slack_;  // a target row's least reduced cost to the source's part
   // A column's dual once it is in the source's part; before, so low that no row picks it.

@@ -12,11 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lsap import _classic
 from lsap._types import Array
 
 #: A sign, and room for the sums that the methods form.
 _SPARE_BITS = 7
 _INT64_DUALS = 2**62
+_WIDEST = {"i": np.int64, "u": np.uint64, "f": np.float64}
 
 
 class Width(NamedTuple):
@@ -62,6 +64,33 @@ def count_units(value: float, unit: int) -> int:
     """``value / 2**unit``, for a multiple of that power."""
     numerator, denominator = value.as_integer_ratio()
     return (numerator << max(-unit, 0)) // (denominator << max(unit, 0))
+
+
+def widened(values: Array) -> Array:
+    """As int64, uint64 or float64."""
+    return values.astype(_WIDEST[values.dtype.kind], copy=False)
+
+
+def encode(
+    values: Array, negate: bool, unit: int, col_offsets: Array, top: Array, cells: Array
+) -> None:
+    """Set the packed `cells` to ``(-values if negate else values) / 2**unit - col_offsets``.
+
+    The terms may wrap. Cells are then held to [0, top], so that no sum can overflow even if
+    `values` has changed since it was measured.
+    """
+    if values.dtype.kind == "f" or unit != 0 or cells.shape[-1] > 1:
+        _classic.encode(widened(values), negate, unit, col_offsets, top, cells)
+        return
+    # On an easy problem this pass is much of the time, and NumPy has the processor's own vectors.
+    words = cells[..., 0]
+    np.copyto(words, values, casting="unsafe")
+    if negate:
+        np.negative(words, out=words)
+    if col_offsets.any():
+        words -= col_offsets[:, 0]
+    if words.view(f"u{words.itemsize}").max(initial=0) > top.item():
+        words.clip(0, top.item(), out=words)
 
 
 def as_integers(counts: Array) -> Array:

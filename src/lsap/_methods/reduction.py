@@ -26,8 +26,8 @@ from lsap import _classic
 from lsap._assignment import Assignment
 from lsap._control import Control
 from lsap._errors import infeasible
-from lsap._methods.integers import Width, as_floats, as_integers, count_units
-from lsap._methods.survey import Survey, finest_unit, row_blocks, survey, widened
+from lsap._methods.integers import Width, as_floats, as_integers, count_units, encode, widened
+from lsap._methods.survey import Survey, finest_unit, row_blocks, survey
 from lsap._problem import Problem
 from lsap._types import Array
 
@@ -87,7 +87,7 @@ class Reduced:
         chosen = np.array(row_to_col[: self.rows], np.int64)
         whole = self.problem.integral and self._unit == 0
         if whole and col_duals is not None:
-            v = col_duals - max(col_duals, default=0)
+            v = col_duals - max(col_duals.tolist(), default=0)
         else:
             v = self.derive_duals(chosen)
             if v is None:
@@ -237,8 +237,7 @@ class Reduced:
                 cells, shifts = self.cells[: self.rows, rows], offsets[rows]
             else:
                 cells, shifts = self.cells[rows, : self.cols], offsets
-            source = self._oriented(widened(values))
-            _classic.encode(source, self.problem.maximize, self._unit, shifts, top, cells)
+            encode(self._oriented(values), self.problem.maximize, self._unit, shifts, top, cells)
             if found.forbidden is not None:
                 np.copyto(cells, top, where=self._oriented(found.forbidden[rows])[..., None])
 

@@ -9,12 +9,12 @@ import numpy as np
 
 from lsap import _classic
 from lsap._control import Control
+from lsap._methods.integers import widened
 from lsap._problem import Problem
 from lsap._types import Array
 
 #: Fewer, and NumPy's calls dominate; more, and a block leaves the cache and Ctrl-C waits.
 _CELLS_IN_BLOCK = 2**16
-_WIDEST = {"i": np.int64, "u": np.uint64, "f": np.float64}
 
 
 class Block(NamedTuple):
@@ -35,11 +35,6 @@ class Survey(NamedTuple):
 def row_blocks(rows: int, cols: int) -> list[slice]:
     step = max(1, _CELLS_IN_BLOCK // max(cols, 1))
     return [slice(start, min(start + step, rows)) for start in range(0, rows, step)]
-
-
-def widened(values: Array) -> Array:
-    """As int64, uint64 or float64."""
-    return values.astype(_WIDEST[values.dtype.kind], copy=False)
 
 
 def finest_unit(values: Array) -> int:
