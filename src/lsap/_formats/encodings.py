@@ -12,10 +12,20 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gbk", "mac-roman", "cp850")
+_CODE_PAGES = (
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp932",
+    "gbk",
+    "cp949",
+    "mac-roman",
+    "cp850",
+)
 # What Western text in Windows-1252 does not hold, and other code pages read as it often do.
 _NOT_WESTERN = re.compile(
-    r"[\xc0-\xff]{4}|^[\xc0-\xff]{3}$|[\ufffd\u0192\u2020\u2021\u02c6\u2030\u02dc\xa4\xa6\xa8\xac\xaf\xb8]"
+    r"[\xa1-\xff]{4}|^[\xc0-\xff]{3}$|[\ufffd\u0192\u2020\u2021\u02c6\u2030\u02dc\xa4\xa6\xa8\xac\xaf\xb8]"
     r"|[^\W\d][\xa1-\xa3\xa5\xb1\xb3\xb6\xb9\xbc-\xbf\u201a\u201e\u2026][^\W\d]"
     r"|[a-z][\u0160\u0152\u017d\u0178]|\xc3[\x80-\xbf]"
 )

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable
+import unicodedata
+from collections.abc import Hashable, Iterator
 
 import numpy as np
 
@@ -87,6 +88,7 @@ def read_long(cells: Cells, frame: Frame, source: Source) -> Instance:
     costs = costs_of(cells, starts + 2, 1, source)[:, 0]
     rows, cols, costs = distinct(rows, cols, costs, lambda pair: cells.place(starts[pair] + 2))
     source.notes.append("each line is a pair: its row, its column and its cost")
+    source.notes += [*_lookalikes(row_labels), *_lookalikes(col_labels)][:5]
     shape = len(row_labels), len(col_labels)
     if shape[0] * shape[1] > max(_SMALL, _CELLS_A_PAIR * len(rows)):
         return Instance(sparse_costs(shape, rows, cols, costs), row_labels, col_labels)
@@ -94,6 +96,16 @@ def read_long(cells: Cells, frame: Frame, source: Source) -> Instance:
     matrix = np.ma.masked_array(np.full(shape, blocked, costs.dtype), True, fill_value=blocked)
     matrix[rows, cols] = costs
     return Instance(matrix if matrix.mask.any() else matrix.data, row_labels, col_labels)
+
+
+def _lookalikes(labels: list[Hashable]) -> Iterator[str]:
+    """A label typed in two ways makes two rows or columns out of one."""
+    seen: dict[str, str] = {}
+    for label in labels:
+        if isinstance(label, str):
+            key = re.sub(r"\s|[.,]$", "", unicodedata.normalize("NFKC", label).casefold())
+            if seen.setdefault(key, label) != label:
+                yield f"warning: {seen[key]!r} and {label!r} are taken as different labels"
 
 
 def _numbered(cells: Cells, chosen: Indices) -> tuple[Indices, list[Hashable]]:

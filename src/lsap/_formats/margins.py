@@ -19,7 +19,8 @@ from lsap._types import Array, Indices
 
 #: Words that head a column of labels.
 _HEADING = re.compile(
-    r"[\\/#]|\b(unnamed|id|no|nr|number|code|index|idx|name|label|row|from|source|cost|worker|"
+    r"^#$|[a-z] ?[\\/] ?[a-z]|"
+    r"\b(unnamed|id|no|nr|number|code|index|idx|name|label|row|from|source|cost|worker|"
     r"person|people|employee|staff|agent|driver|student|machine|task|job|item)s?\b"
 )
 _SAMPLE = 200

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lsap._errors import FormatError
-from lsap._formats.cells import BLANKS, Cells, Kind, scan
+from lsap._formats.cells import BLANKS, Cells, scan
+from lsap._formats.labels import tidy
 from lsap._formats.options import Options
 from lsap._formats.output import as_text_cell, csv_line, from_text_cell, printable, replacing
 from lsap._formats.source import FilePath, Source, opened, suffix_of
@@ -121,8 +122,7 @@ def find_labels(cells: Cells, chosen: Indices, labels: Sequence[Hashable], noun:
     counts, positions = Counter(names), {name: at for at, name in enumerate(names)}
     found = []
     for cell, text in zip(chosen.tolist(), cells.texts(chosen), strict=True):
-        name = printable(from_text_cell(text))
-        name = name if name in counts or cells.kinds[cell] == Kind.EMPTY else printable(text)
+        name = printable(tidy(from_text_cell(text)))
         if counts[name] != 1:
             raise cells.error(cell, f"names {counts[name] or 'no'} {noun}s of the costs")
         found.append(positions[name])

@@ -65,6 +65,8 @@ def as_number(text: str) -> Spelled | None:
         return Spelled(0, 0)
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1].strip()
+    elif text.endswith("-"):
+        text = "-" + text[:-1]
     parts = _DRESSED.fullmatch(text) if len(text) <= _LONGEST else None
     if parts is None or (parts["inner"] == "(") != bool(parts["close"]):
         return None

@@ -8,8 +8,8 @@ from collections.abc import Hashable
 import numpy as np
 
 from lsap._errors import FormatError
-from lsap._formats.cells import Cells
-from lsap._formats.frame import find_frame
+from lsap._formats.cells import Cells, Kind
+from lsap._formats.frame import find_frame, is_number
 from lsap._formats.labels import labels_in
 from lsap._formats.long_form import is_long, read_long
 from lsap._formats.margins import empty_columns, find_margins
@@ -27,9 +27,17 @@ def read_table(cells: Cells, source: Source) -> Instance:
         return read_long(cells, frame, source)
     header, index = find_margins(cells, frame, source.options)
     starts, width = frame.starts[header:], frame.width - index
+    if header and index and len(starts) > 1 and _holds_units(cells, starts[0], frame.width):
+        source.notes.append(f"skipped {cells.line_name(frame.records[1])}: no label and no number")
+        starts = starts[1:]
     if len(starts) == 0 or width == 0:
         raise FormatError(
             f"{cells.place(frame.starts[0] + frame.cornerless)}: labels, but no costs"
+        )
+    last = starts + frame.width - 1
+    if len(last) > 1 and (cells.kinds[last] == Kind.WORD.value).all():
+        raise cells.error(
+            last[0], "is not a cost, nor is the rest of its column; only the first holds labels"
         )
     used = np.arange(width)
     if header and not frame.cornerless:
@@ -44,6 +52,11 @@ def read_table(cells: Cells, source: Source) -> Instance:
     costs = _without_total(costs, row_labels, "row", source)
     costs = _without_total(costs.T, col_labels, "column", source).T
     return Instance(costs if np.ma.is_masked(costs) else np.asarray(costs), row_labels, col_labels)
+
+
+def _holds_units(cells: Cells, start: int, width: int) -> bool:
+    kinds = cells.kinds[start : start + width]
+    return bool(kinds[0] == Kind.EMPTY and not is_number(kinds).any())
 
 
 def _without_total(costs: Array, labels: list[Hashable] | None, noun: str, source: Source) -> Array:

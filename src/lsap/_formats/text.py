@@ -16,6 +16,7 @@ from lsap._formats.dialect import HINT, find_delimiter
 from lsap._formats.long_form import like_pairs
 from lsap._formats.output import as_text_cell, csv_line
 from lsap._formats.source import Source
+from lsap._formats.spelling import as_number
 from lsap._formats.table import read_table
 from lsap._formats.writing import spelled_rows
 from lsap._instance import Instance
@@ -111,7 +112,8 @@ def write_csv(stream: IO[bytes], costs: Costs, row_labels: Labels, col_labels: L
             stream.write(f"{','.join(row)}\n".encode())
         return
     names: Sequence[Hashable] = range(rows) if row_labels is None else row_labels
-    header = csv_line(["", *map(as_text_cell, range(cols) if col_labels is None else col_labels)])
+    titles = list(map(as_text_cell, range(cols) if col_labels is None else col_labels))
+    header = csv_line(["label" if all(map(as_number, titles)) else "", *titles])
     plain_ascii = header.isascii() and all(str(name).isascii() for name in names)
     stream.write(header.encode("utf-8" if plain_ascii else "utf-8-sig"))
     for name, row in zip(names, spelled_rows(costs), strict=True):

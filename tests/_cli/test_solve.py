@@ -1,0 +1,206 @@
+import csv
+import gzip
+import itertools
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from files import EXAMPLES, run, saved
+
+import lsap
+from lsap._cli import answer
+from lsap._methods import METHODS
+
+SHIFTS = EXAMPLES / "shifts.csv"
+CROWDED = ",A,B,C\nnorth,x,1,x\nsouth,x,3,x\neast,2,x,3\n"
+
+
+def solved(*arguments, **keywords):
+    result = run("solve", *arguments, "--json", **keywords)
+    assert result.exit_code == 0, result.stderr
+    return json.loads(result.stdout)
+
+
+def totals(path):
+    """The total of every assignment, by enumeration."""
+    cost = np.ma.filled(lsap.read(path).cost.astype(float), np.inf)
+    cost = cost.T if len(cost) > len(cost.T) else cost
+    choices = itertools.permutations(range(cost.shape[1]), len(cost))
+    return sorted(cost[range(len(cost)), cols].sum() for cols in choices)
+
+
+def test_the_readable_answer():
+    result = run("solve", SHIFTS)
+    assert "6 x 5 integer costs, 4 forbidden pairs" in result.stderr
+    assert "column labels: Harbour, Airport" in result.stderr
+    assert f"Total cost: {totals(SHIFTS)[0]:.0f}\n" in result.stdout
+    for part in ("South crew → Harbour", "Unmatched rows: Reserve crew", "Optimality verified"):
+        assert part in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("name", "least"),
+    [
+        ("or-library/assign100.txt", 305),
+        ("or-library/assign400.txt", 804),
+        ("or-library/assign800.txt", 1552),
+        ("or-library/assignp800.txt", 2239),
+        ("or-library/assignp5000.txt", 48533),
+        ("matrix-market/west0067.mtx", -14.80450019),
+        ("matrix-market/cryg2500.mtx", -729899.0600330906),
+        ("matrix-market/lp_afiro.mtx", -14.49),
+        ("matrix-market/LFAT5.mtx", -15265.811840002214),
+        ("matrix-market/skew_int32.mtx", -30000311),
+        ("matrix-market/full.mtx", 1.148),
+        ("matrix-market/array_3x2.mtx", 13),
+        ("matrix-market/nist_free_format.mtx", -256.485),
+        ("dimacs/csa_10.asn", 361),
+        ("dimacs/csa_fan.asn", 5),
+        ("dense/lap_cost_eps.csv.gz", 224.8899507294651),
+        ("dense/lapsolver_costs1.npz", 8352),
+    ],
+)
+def test_public_instances(public_data, name, least):
+    assert solved(public_data / name, "--nan", "forbid")["cost"] == pytest.approx(least, rel=1e-12)
+
+
+def test_an_infeasible_public_instance(public_data):
+    assert run("solve", public_data / "matrix-market/karate.mtx").exit_code == 1
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_methods(method):
+    found = solved(EXAMPLES / "small.mm", "--method", method)
+    assert (found["cost"], found["shape"]) == (totals(EXAMPLES / "small.mm")[0], [4, 4])
+    assert method in ("auto", found["method"])
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "pairs"),
+    [
+        ("5,9\n8,1\n", ["--maximize"], [[0, 1], [1, 0]]),
+        ("5,-inf\n80,1\n", ["--maximize"], [[0, 0], [1, 1]]),
+        ("5,nan\n0,9\n", ["--nan", "forbid"], [[0, 0], [1, 1]]),
+        (CROWDED, ["--partial"], [["north", "B"], ["east", "A"]]),
+        ("0.3,0.6\n0.6,1\n", ["--cost-limit", "0.8"], [[0, 0]]),
+        ("3,6\n6,10\n", ["--unmatched-cost", "4"], [[0, 0]]),
+        ("3,6\n6,10\n", ["--unmatched-cost", "1,9"], [[0, 1], [1, 0]]),
+        ("1,6\n6,9\n", ["--bottleneck"], [[0, 1], [1, 0]]),
+        ("1,6\n2,9\n3,4\n", ["--capacity", "2"], [[0, 0], [1, 0], [2, 1]]),
+    ],
+)
+def test_options(text, options, pairs):
+    assert solved("-", *options, input=gzip.compress(text.encode()))["pairs"] == pairs
+
+
+@pytest.mark.parametrize(
+    "text", ["1\n2\n", "1 2", "B,2\nA,1\n", "site,n\nA,1\nB,2\n", "B,A\n2,1\n"]
+)
+def test_a_file_of_capacities(tmp_path, text):
+    found = solved("-", "--capacity", saved(tmp_path, text), input="A,B\n1,6\n2,9\n3,4\n")
+    assert found["cols"] == [1, 0, 1]
+
+
+def test_k_best():
+    assert [one["cost"] for one in solved(SHIFTS, "--k-best", 7)["solutions"]] == totals(SHIFTS)[:7]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "status", "message"),
+    [
+        (CROWDED, [], 1, "these 2 rows (north, south) can only be paired with this column (B)"),
+        (CROWDED, [], 1, "--partial"),
+        ("1,2\n3,4\n5,6\n", ["--capacity", 1], 1, "capacity"),
+        ("5,nan\n0,9\n", [], 2, "line 1, column 2: 'nan' is NaN; --nan forbid"),
+        ("5,1\n-inf,9\n", [], 2, "line 2, column 1"),
+        ("1,2\n", ["--partial", "--cost-limit", 0], 2, "exclude one another"),
+        ("1,2\n", ["--bottleneck", "--method", "lp"], 2, "does not apply"),
+        ("1,2\n", ["--capacity", "1.5"], 2, "whole number"),
+        ("1,2\n", ["--device", "abacus"], 2, "abacus"),
+        ("1,2\n", ["--encoding", "runes"], 2, "runes"),
+        ("1,2\n", ["-o", "answer.doc"], 2, ".sol, .csv, .json"),
+        ("1,2\n", ["-o", "no/such/answer.sol"], 2, "no folder"),
+        ("14 14 " + "1 " * 196, ["--method", "brute-force", "--time-limit", 0.01], 1, "time limit"),
+    ],
+)
+def test_failures(text, options, status, message):
+    result = run("solve", "-", *options, input=text)
+    assert (result.exit_code, result.stdout) == (status, "")
+    assert message in result.stderr
+
+
+def test_nan_in_a_binary_file(tmp_path):
+    np.save(tmp_path / "a.npy", [[1, np.nan], [2, 3]])
+    assert "row 0, column 1 is NaN; --nan forbid" in run("solve", tmp_path / "a.npy").stderr
+
+
+@pytest.mark.parametrize(("error", "status"), [(KeyboardInterrupt, 130), (MemoryError, 2)])
+def test_being_stopped(monkeypatch, error, status):
+    def stop(*_, **__):
+        raise error
+
+    monkeypatch.setattr(lsap, "solve", stop)
+    assert run("solve", SHIFTS).exit_code == status
+
+
+def test_the_input_is_never_written_over(tmp_path):
+    path = saved(tmp_path, "1,2\n", "a.csv")
+    os.link(path, tmp_path / "b.csv")
+    assert run("solve", path, "-o", tmp_path / "b.csv").exit_code == 2
+    assert path.read_text() == "1,2\n"
+
+
+def test_labels_are_inert(tmp_path):
+    path = saved(tmp_path, ",=1+1,@A\n\x1b[2Jred,1,9\n-dash,9,1\n")
+    result = run("solve", path, "-o", tmp_path / "a.csv")
+    assert "\x1b" not in result.output
+    assert "\\x1b[2Jred" in result.stdout
+    cells = list(csv.reader((tmp_path / "a.csv").read_text().splitlines()))
+    assert cells[1:] == [["\\x1b[2Jred", "'=1+1", "1"], ["'-dash", "'@A", "1"]]
+    assert run("verify", path, tmp_path / "a.csv").exit_code == 0
+
+
+@pytest.mark.parametrize("terminal", [False, True])
+def test_a_long_answer_is_shortened_on_a_terminal_only(monkeypatch, terminal):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: terminal)
+    found = solved("-", input="300 " + "1 " * 300**2)
+    lines = list(answer.readable(found, lsap.Instance(None)))
+    assert (len(lines) < 300) == terminal
+
+
+@pytest.mark.parametrize("name", ["shifts.csv", "sparse.mtx"])
+def test_plot(tmp_path, name):
+    from matplotlib.image import imread
+
+    assert run("solve", EXAMPLES / name, "--plot", tmp_path / "a.png").exit_code == 0
+    red, green = np.moveaxis(imread(tmp_path / "a.png"), 2, 0)[:2]
+    assert np.count_nonzero(red - green > 0.5) > 3000  # far more than the legend's key
+
+
+def test_a_plain_install_in_an_ascii_locale(tmp_path):
+    script = (
+        "import sys; sys.modules.update(scipy=None, openpyxl=None, matplotlib=None)\n"
+        "from lsap._cli import main\n"
+        "main(['solve', sys.argv[1]], standalone_mode=False); main(['solve', sys.argv[2]])"
+    )
+    files = saved(tmp_path, "a,東,1\nb,西,2\n"), EXAMPLES / "sparse.mtx"
+    environment = os.environ | {"PYTHONIOENCODING": "latin-1"}
+    done = subprocess.run(
+        [sys.executable, "-c", script, *files], capture_output=True, env=environment
+    )
+    assert b"a   -> \\u6771" in done.stdout
+    assert done.returncode == 2
+    assert b"needs scipy" in done.stderr.splitlines()[-1]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="a closed pipe is another error there")
+def test_a_closed_pipe_is_silent():
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "lsap", "generate", "uniform", "5"]
+    done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, b"")

@@ -1,0 +1,57 @@
+import pytest
+from files import EXAMPLES, run, saved
+
+
+@pytest.mark.parametrize("suffix", [".sol", ".csv", ".json"])
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("shifts.csv", []),
+        ("shifts.csv", ["--cost-limit", 22]),
+        ("shifts.csv", ["--capacity", EXAMPLES / "capacities.csv"]),
+        ("routes.csv", ["--bottleneck"]),
+        ("network.asn", ["--maximize"]),
+        ("sparse.mtx", []),
+    ],
+)
+def test_what_solve_writes_is_verified(tmp_path, name, options, suffix):
+    answer = tmp_path / f"answer{suffix}"
+    assert run("solve", EXAMPLES / name, *options, "-o", answer).exit_code == 0
+    assert run("verify", EXAMPLES / name, answer, *options).stdout.startswith("Optimal")
+
+
+def test_the_sol_file(tmp_path):
+    run("solve", "-", "--maximize", "-o", tmp_path / "a.sol", input="1,5\n7,2\n")
+    assert (tmp_path / "a.sol").read_text() == "# maximal cost: 12\n1 2\n2 1\n"
+
+
+def test_repeated_labels(tmp_path):
+    costs = saved(tmp_path, ",Cook,Cook\nnorth,5,1\nsouth,1,5\n")
+    run("solve", costs, "-o", tmp_path / "a.csv")
+    assert run("verify", costs, tmp_path / "a.csv").exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "status", "message"),
+    [
+        ("# minimum cost: 10\r\n2 2\r\n1 1\r\n", [], 0, "Optimal"),
+        ("# maximal cost: 13\n1 2\n2 1\n", [], 0, "maximising"),
+        ("# maximal cost: 13\n1 2\n2 1\n", ["--minimize"], 1, "is for maximising"),
+        ("# maximal cost: 10\n1 1\n2 2\n", [], 1, "Not optimal"),
+        ("# minimal cost: 9\n1 1\n2 2\n", [], 1, "the stated cost is 9"),
+        ("1 2\n2 1\n", [], 1, "by 3"),
+        ("1 1\n2 1\n", [], 1, "column 0"),
+        ("1 1\n2 3\n", [], 1, "column 2"),
+        ("1 1\n2 2\n", ["--bottleneck"], 1, "the bottleneck is 9, but 7 is possible"),
+        ("1 1\n2 2\n", ["--capacity", 2], 1, "the total is 10, but 8 is possible"),
+        ("1 1\n2 1\n", ["--capacity", 1], 1, "column 0 is used more than 1 time"),
+        ("0 0\n1 1\n", [], 2, "line 1, column 1"),
+        ("1 1\n2\n", [], 2, "line 2, column 2"),
+        ("row,column\nnorth,A\nwest,B\n", [], 2, "line 3, column 1: 'west' names no rows"),
+        ('{"rows": [0], "cols": [0], "version": 2}', [], 2, "version 2"),
+    ],
+)
+def test_verdicts(tmp_path, text, options, status, message):
+    result = run("verify", "-", saved(tmp_path, text), *options, input=",A,B\nnorth,1,6\nsouth,7,9")
+    assert result.exit_code == status
+    assert message in result.output

@@ -1,0 +1,125 @@
+"""Mutated files may be read or refused, but only FormatError may come out."""
+
+import gzip
+import io
+import random
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse
+from files import EXAMPLES, saved
+
+import lsap
+from lsap._costs import as_costs
+from lsap._formats.line_values import read_line_values
+from lsap._formats.options import Options
+from lsap._formats.registry import FORMATS
+from lsap._formats.solutions import read_solution
+
+TOKENS = [
+    *(bytes([byte]) for byte in b"\n\r\t ,;|\"'.-+#%$(xe019\0\xff\xe9"),
+    *b"nan -inf 1e999 1,234 1.234 -1 Total \xef\xbb\xbf \xe2\x82\xac \xc2\xa0 sep=;".split(),
+    *(str(number).encode() for number in (2**31, 2**63, -(2**63), 2**64, 10**400)),
+]
+TEXTS = [
+    *(path.read_bytes() for path in sorted(EXAMPLES.glob("*.*")) if path.suffix != ".py"),
+    b",0,1\n0,1.5,2\n1,3,4\n",
+    b'T\n\nn;a;b\nr;"1.200,5 $";x\ns;3;4\nTotal;1203,5;4\n\nnote\n',
+    b"a b\nr 1 2\ns 3 4\n",
+    b"2\n1 1 5\n2 2 6\n1 2 7\n",
+    b"%%MatrixMarket matrix array integer skew-symmetric\n3 3\n1\n2\n3\n",
+    b"%%MatrixMarket matrix coordinate pattern symmetric\n2 2 2\n2 1\n2 2\n",
+]
+SOLUTIONS = [
+    b"# minimal cost: 3.5\n1 2\n2 1\n",
+    b"row,column,cost,rank\na,1,2,1\nb,0,1,1\n",
+    b'{"cost": 3.5, "rows": [0, 1], "cols": [1, 0], "maximize": false, "version": 1}',
+]
+ROUNDS = [400, pytest.param(40_000, marks=pytest.mark.huge)]
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+
+def mutated(data, rng):
+    for _ in range(rng.choice([1, 1, 2, 4, 8])):
+        at, other = (rng.randrange(len(data) + 1) for _ in "ab")
+        piece = rng.choice([b"", rng.choice(TOKENS), rng.choice(TOKENS), data[other : other + 20]])
+        data = data[:at] + piece + data[at + rng.choice([0, 1, 1, 2, 9, 60]) :]
+    return data
+
+
+def mutated_inside(data, rng):
+    """A sound archive with one damaged member, which gets past the checksums."""
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(out := io.BytesIO(), "w") as new:
+        victim = rng.choice([name for name in old.namelist() if "theme" not in name])
+        for name in old.namelist():
+            new.writestr(name, mutated(old.read(name), rng) if name == victim else old.read(name))
+    return out.getvalue()
+
+
+def survives(reader, folder, data, **options):
+    try:
+        reader(saved(folder, data), **options)
+    except lsap.FormatError:
+        return False
+    except Exception as error:
+        raise AssertionError(f"{data!r} with {options}") from error
+    return True
+
+
+def read_costs(path, **options):
+    as_costs(lsap.read(path, max_size=2**24, **options))
+
+
+def written(write):
+    write(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize("rounds", ROUNDS)
+def test_text(tmp_path, rounds):
+    rng, read = random.Random(1), 0
+    choices = {
+        "format": list(FORMATS),
+        "header": [True, False],
+        "index": [True, False],
+        "decimal": ".,",
+    }
+    for _ in range(3 * rounds):
+        data = mutated(rng.choice(TEXTS), rng)
+        if rng.random() < 0.05:
+            data = mutated(gzip.compress(data, mtime=0), rng)
+        options = {key: rng.choice(it) for key, it in choices.items() if rng.random() < 0.1}
+        read += survives(read_costs, tmp_path, data, **options)
+    assert 0 < read < 3 * rounds
+
+
+@pytest.mark.parametrize("rounds", ROUNDS)
+def test_binary(tmp_path, rounds):
+    rng, read, cost = random.Random(2), 0, np.arange(6).reshape(2, 3)
+    sparse = scipy.sparse.csr_array(cost)
+    seeds = [
+        written(lambda to: np.save(to, cost)),
+        written(lambda to: np.savez_compressed(to, cost=cost, ids=[1])),
+        written(lambda to: scipy.sparse.save_npz(to, sparse)),
+        written(lambda to: scipy.sparse.save_npz(to, sparse.tocoo())),
+        written(pd.DataFrame(cost, ["a", "b"]).to_excel),
+    ]
+    for _ in range(rounds):
+        data = rng.choice(seeds)
+        mutate = mutated_inside if data.startswith(b"PK") and rng.random() < 0.6 else mutated
+        read += survives(read_costs, tmp_path, mutate(data, rng))
+    assert 0 < read < rounds
+
+
+@pytest.mark.parametrize("rounds", ROUNDS)
+def test_solutions_and_capacities(tmp_path, rounds):
+    rng, read, instance = random.Random(3), 0, lsap.Instance(None, ["a", "b"])
+    side = {"count": 2, "labels": ["a", "b"], "noun": "row", "like": Options()}
+    for _ in range(rounds):
+        data = mutated(rng.choice(SOLUTIONS), rng)
+        read += survives(read_solution, tmp_path, data, instance=instance)
+        data = mutated(rng.choice([b"1\n2\n", b"n,c\nb,1\na,2\n", b"a b\n1 2\n"]), rng)
+        read += survives(read_line_values, tmp_path, data, **side)
+    assert 0 < read < 2 * rounds
