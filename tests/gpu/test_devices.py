@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 import types
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -52,6 +53,14 @@ def test_no_platform_is_an_error_and_not_a_run_on_the_cpu(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyopencl", bare)
     with pytest.raises(DeviceError, match="no OpenCL device was found"):
         lsap.solve(COST, device="opencl")
+
+
+def test_the_manuals_example_runs(pocl):
+    """The other pages' test skips it, since it needs a device."""
+    page = (Path(__file__).parents[2] / "docs" / "gpu.md").read_text("utf-8")
+    namespace = {}
+    exec(page.split("```python")[1].split("```")[0], namespace)
+    assert namespace["answers"][0].method == "shortest-path"
 
 
 def test_devices_are_described(pocl):

@@ -72,8 +72,8 @@ FUNCTION Cell read_cell(const Matrix* matrix, i64 index) {
 FUNCTION Number read_words(const Matrix* matrix, i64 index) {
   const i64 words = matrix->layout.bytes / 8, at = (matrix->layout.first_cell + index) * words;
   Number cost;
-  for (int k = 0; k < LIMBS; ++k)
-    cost.limb[k] = k < words ? read_bits(matrix->cells, 8, at + k) : 0;
+  LIMB_LOOP for (int k = 0; k < LIMBS; ++k) cost.limb[k] =
+      k < words ? read_bits(matrix->cells, 8, at + k) : 0;
   return cost;
 }
 
@@ -86,7 +86,7 @@ FUNCTION Number read_cost(const Matrix* matrix, int row, int col) {
   // Only zero bits fall off the low end, since the unit divides every cost.
   const int shift = cell.exponent - (int)matrix->layout.unit;
   Number cost;
-  for (int k = 0; k < LIMBS; ++k) {
+  LIMB_LOOP for (int k = 0; k < LIMBS; ++k) {
     const int left = shift - 64 * k;
     const u64 moved = left >= 0 ? cell.magnitude << (left & 63) : cell.magnitude >> (-left & 63);
     cost.limb[k] = left > -64 && left < 64 ? moved : 0;

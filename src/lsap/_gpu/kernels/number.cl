@@ -7,13 +7,19 @@
 #define LARGEST 0x7fffffffffffffff
 #define EACH(index, count) for (int index = ITEM; index < (count); index += GROUP)
 
+#if LIMBS <= 5
+#define LIMB_LOOP _Pragma("unroll")
+#else
+#define LIMB_LOOP _Pragma("unroll 1")  // unrolled, wide numbers take long to compile
+#endif
+
 typedef struct {
   u64 limb[LIMBS];
 } Number;
 
 FUNCTION Number with_top(i64 top) {
   Number result;
-  for (int k = 0; k < TOP; ++k) result.limb[k] = 0;
+  LIMB_LOOP for (int k = 0; k < TOP; ++k) result.limb[k] = 0;
   result.limb[TOP] = (u64)top;
   return result;
 }
@@ -27,7 +33,7 @@ FUNCTION bool is_infinite(Number a) { return a.limb[TOP] == LARGEST; }
 
 FUNCTION Number plus(Number a, Number b) {
   u64 carry = 0;
-  for (int k = 0; k < LIMBS; ++k) {
+  LIMB_LOOP for (int k = 0; k < LIMBS; ++k) {
     const u64 sum = a.limb[k] + b.limb[k];
     a.limb[k] = sum + carry;
     carry = (sum < b.limb[k]) | (a.limb[k] < sum);
@@ -37,7 +43,7 @@ FUNCTION Number plus(Number a, Number b) {
 
 FUNCTION Number minus(Number a, Number b) {
   u64 borrow = 0;
-  for (int k = 0; k < LIMBS; ++k) {
+  LIMB_LOOP for (int k = 0; k < LIMBS; ++k) {
     const u64 difference = a.limb[k] - b.limb[k];
     const u64 next = (a.limb[k] < b.limb[k]) | (difference < borrow);
     a.limb[k] = difference - borrow;
@@ -47,7 +53,7 @@ FUNCTION Number minus(Number a, Number b) {
 }
 
 FUNCTION bool less(Number a, Number b) {
-  for (int k = TOP; k >= 0; --k) {
+  LIMB_LOOP for (int k = TOP; k >= 0; --k) {
     if (a.limb[k] == b.limb[k]) continue;
     return k == TOP ? (i64)a.limb[k] < (i64)b.limb[k] : a.limb[k] < b.limb[k];
   }
