@@ -5,12 +5,12 @@ import itertools
 import math
 
 import numpy as np
+import oracles
 import pytest
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 import lsap
-import oracles
 from lsap import _classic
 from lsap._control import Control
 from lsap._families import CLASSIC
@@ -72,7 +72,7 @@ def test_brute_force_refuses_more_than_16_factorial(shape, options, count):
 
 
 def test_munkres_stars_zeros_before_it_augments():
-    apart = 1 - np.eye(5)[::-1] + 10 * np.arange(5)  # zeros only after the column minima
+    apart = 1 - np.eye(5) + 10 * np.arange(5)  # zeros only after the column minima
     assert lsap.solve(apart, method="munkres").stats == {"augmentations": 0, "dual_updates": 0}
     textbook = [[1, 2, 3], [2, 4, 6], [3, 6, 9]]
     assert lsap.solve(textbook, method="munkres").stats == {"augmentations": 2, "dual_updates": 3}

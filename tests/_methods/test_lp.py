@@ -1,10 +1,10 @@
 import sys
 
 import numpy as np
+import oracles
 import pytest
 
 import lsap
-import oracles
 from lsap._methods import highs
 
 

@@ -2,11 +2,11 @@ import itertools
 import math
 
 import numpy as np
+import oracles
 import pytest
 import scipy.sparse
 
 import lsap
-import oracles
 from lsap._control import Control
 from lsap._methods.integers import WIDTHS
 from lsap._methods.reduction import Reduced
@@ -53,8 +53,10 @@ def test_cells_at_the_top_of_each_width(method, bits):
     for _ in range(10):
         cost = rng.choice([0, 0.0, 1, high, high], (5, 5))
         cost[0] = high
-        answer = lsap.solve(cost, method=method)
-        assert oracles.score(cost, answer.rows, answer.cols) == oracles.best_score(cost)
+        totals = {
+            cols: sum(map(int, cost[range(5), cols])) for cols in itertools.permutations(range(5))
+        }
+        assert totals[tuple(lsap.solve(cost, method=method).cols)] == min(totals.values())
 
 
 def test_duals_are_derived_for_optimal_pairs_alone():

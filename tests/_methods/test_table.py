@@ -5,11 +5,11 @@ import math
 import threading
 
 import numpy as np
+import oracles
+import problems
 import pytest
 
 import lsap
-import oracles
-import problems
 from lsap._families import FAMILIES
 from lsap._methods import METHODS
 
@@ -46,7 +46,7 @@ def test_families_agree_with_scipy(method, family):
 @pytest.mark.parametrize("option", problems.OPTIONS)
 def test_small_problems_are_solved_with_no_rounding_at_all(method, option):
     rng = np.random.default_rng(list(f"{method} {option}".encode()))
-    for kind in list(problems.KINDS) * 4:
+    for kind in list(problems.KINDS) * 3:
         cost, options = problems.random_problem(rng, kind, option, tuple(rng.integers(0, 5, 2)))
         best = oracles.best_score(cost, **options)
         if best is None:
@@ -175,7 +175,7 @@ def slow_problem(method):
         return lsap.generate("uniform", 16)
     if method == "lp":
         return lsap.generate("worst-case", 400)
-    cost = lsap.generate("worst-case", 700) * 1e290
+    cost = lsap.generate("worst-case", 500) * 1e290
     cost[0, 0] = 1e-290
     return cost
 

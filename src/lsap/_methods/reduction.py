@@ -9,7 +9,8 @@ floats              Counted in units of the largest power of two that divides th
 forbidden pairs     Given a cost above that of any assignment without them, once a largest matching
                     has shown that there is one. The arithmetic is exact, so this changes nothing.
 `partial`           One spare column, the same to all rows, for each row that must stay unmatched.
-unmatched costs     A spare column for each row alone, at its cost; a column's is taken off its cells.
+unmatched costs     A spare column for each row alone, at the row's unmatched cost. A column's
+                    unmatched cost is taken off its cells.
 ==================  ================================================================================
 """
 
