@@ -21,9 +21,16 @@ class Buffer {
   void truncate(std::size_t size) { size_ = size < size_ ? size : size_; }
 
   void push(T value) {
-    if (size_ == capacity_) reallocate(capacity_ + capacity_ / 2 + 256);
-    data_[size_++] = value;
+    *room(1) = value;
+    keep(1);
   }
+
+  // Where up to `count` more items may be written, and how many of them were.
+  T* room(std::size_t count) {
+    if (capacity_ - size_ < count) reallocate(capacity_ + capacity_ / 2 + count);
+    return data_ + size_;
+  }
+  void keep(std::size_t count) { size_ += count; }
 
   // The caller frees the result with std::free.
   T* release() {

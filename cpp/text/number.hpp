@@ -8,6 +8,7 @@
 #include <cmath>
 #include <cstdint>
 #include <cstdlib>
+#include <cstring>
 #include <string>
 #include <string_view>
 
@@ -32,6 +33,26 @@ struct Cell {
 };
 
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+struct Digits {
+  int count;
+  std::int64_t value;
+};
+
+// The digits at the front of eight bytes, converted all at once: a loop over them would
+// mispredict its end on most numbers. The value means nothing if there are none.
+inline Digits leading_digits(const char* at) {
+  if constexpr (std::endian::native != std::endian::little) return {0, 0};
+  constexpr std::uint64_t each = 0x0101010101010101;
+  std::uint64_t bytes = 0;
+  std::memcpy(&bytes, at, sizeof bytes);
+  bytes ^= each * '0';
+  const int count = std::countr_zero(((bytes + each * 0x76) | bytes) & each * 0x80) / 8;
+  bytes <<= (64 - 8 * count) & 63;
+  bytes = (bytes * 10 + (bytes >> 8)) & 0x00ff00ff00ff00ff;
+  bytes = (bytes * 100 + (bytes >> 16)) & 0x0000ffff0000ffff;
+  return {count, static_cast<std::int64_t>((bytes * 10000 + (bytes >> 32)) & 0xffffffff)};
+}
 
 // False where the text is beyond a double.
 inline bool to_double(std::string_view text, char separator, double& value) {

@@ -19,6 +19,7 @@ std::size_t Scanner::feed(std::string_view piece) {
   const char* at = piece.data();
   const char* const end = at + piece.size();
   while (true) {
+    if (verbatim_.empty()) at = take_run(at, end);
     while (at != end && is_blank(*at)) ++at;
     if (at == end) break;
     const char* next = kinds.size() == record_start_ ? skip_comment(at, end) : at;
@@ -28,6 +29,43 @@ std::size_t Scanner::feed(std::string_view piece) {
     at = next + 1;
   }
   return static_cast<std::size_t>(at - piece.data());
+}
+
+// The hot loop: plain numbers, each followed by the delimiter. It stops before any other cell.
+const char* Scanner::take_run(const char* at, const char* end) {
+  const std::size_t most = static_cast<std::size_t>(end - at) / 2;
+  std::int64_t* const new_values = values.room(most);
+  std::uint8_t* const new_kinds = kinds.room(most);
+  const char delimiter = delimiter_;
+  std::size_t count = 0;
+  for (; end - at > 9; ++count) {
+    const bool negative = *at == '-';
+    const char* const first = at + negative;
+    const auto [digits, value] = leading_digits(first);
+    const char* after = first + digits;
+    Cell cell{Kind::integer, negative ? -value : value};
+    if (digits == 0) break;
+    if (*after == '.') {
+#ifdef __cpp_lib_to_chars
+      double real = 0;
+      const auto result = std::from_chars(at, end, real);
+      if (result.ec != std::errc() || result.ptr == end) break;
+      if (result.ptr - after == 4 && *first != '0') break;  // perhaps a group of thousands
+      after = result.ptr;
+      cell = {Kind::point, std::bit_cast<std::int64_t>(real)};
+#endif
+    } else if ((*first == '0') & ((digits > 1) | negative)) {
+      break;
+    }
+    if (*after != delimiter) break;
+    new_values[count] = cell.bits;
+    new_kinds[count] = static_cast<std::uint8_t>(cell.kind);
+    at = after + 1;
+  }
+  values.keep(count);
+  kinds.keep(count);
+  if (count != 0) filled_end_ = kinds.size();
+  return at;
 }
 
 // These three return where they stopped, or null if the piece ends first.

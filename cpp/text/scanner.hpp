@@ -37,6 +37,7 @@ class Scanner {
  private:
   bool is_blank(char c) const { return classes_[static_cast<unsigned char>(c)] & blank; }
   bool ends_cell(char c) const { return classes_[static_cast<unsigned char>(c)] & stop; }
+  const char* take_run(const char* at, const char* end);
   const char* take_cell(const char* at, const char* end);
   const char* take_quoted(const char* at, const char* end);
   const char* skip_comment(const char* at, const char* end) const;

@@ -67,6 +67,14 @@ def test_resaving_changes_nothing(tmp_path, form):
         ("1.234 2.500\n3.125 4.000\n", [[1.234, 2.5], [3.125, 4]], None, None),
         ("1\t2\n\t4\n", [[1, 2], [None, 4]], None, None),
         ("1 2\t3\n4 5\t6\n", [[1, 2, 3], [4, 5, 6]], None, None),
+        ("\tTask 1\tTask 2\nCrew 1\t5\t\n", [[5, None]], ["Crew 1"], ["Task 1", "Task 2"]),
+        ("Driver,Cook\n7,2\n3,9\n", [[7, 2], [3, 9]], None, ["Driver", "Cook"]),
+        ("Job costs\n\n4 1\n2 0\n", [[4, 1], [2, 0]], None, None),
+        ("1 2\n3 4\n", [[1, 2], [3, 4]], None, None),
+        ("time\n5\n3\n", [[5], [3]], None, ["time"]),
+        ("2024,,\n,A,B\nn,5,6\n", [[5, 6]], ["n"], ["A", "B"]),
+        (",,0\n0,0,5\n0,1,6\n1,0,7\n1,1,8\n", [[5, 6], [7, 8]], [0, 1], [0, 1]),
+        (",row,col,cost\n0,4,7,1\n1,5,7,2\n", [[1], [2]], [4, 5], [7]),
         ("1,2,3\n", [[1, 2, 3]], None, None),
         (",7,2\n5,,3\n4,9,\n", [[None, 7, 2], [5, None, 3], [4, 9, None]], None, None),
         ("0,1,2\n1,0,1\n2,1,0\n", [[0, 1, 2], [1, 0, 1], [2, 1, 0]], None, None),
@@ -119,6 +127,7 @@ def test_what_pandas_writes(tmp_path, shape, delimiter):
         ("0,5,3\n1,2,2\n2,7,1\n3,4,4\n", {"index": True}, [[5, 3], [2, 2], [7, 1], [4, 4]]),
         ("Pilot,301,105\nnorth,1,2\nsouth,3,4\n", {"header": True}, [[1, 2], [3, 4]]),
         ("Badge,A,B\n907,1,2\n412,3,4\n", {"index": True}, [[1, 2], [3, 4]]),
+        ("v,r,0\na,p,5\na,q,6\nb,p,7\nb,q,8\n", {"header": True}, [[5, 6], [7, 8]]),
         ("1,1,5\n1,2,6\n2,1,7\n2,2,8\n", {"format": "long"}, [[5, 6], [7, 8]]),
         ("3\n1 2 5\n2 1 6\n3 3 7\n", {"format": "mm"}, [[1, 2, 5], [2, 1, 6], [3, 3, 7]]),
         (",А,Б\nСевер,1,2\n".encode("cp1251"), {"encoding": "cp1251"}, [[1, 2]]),  # noqa: RUF001
@@ -135,6 +144,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(tmp_path, text, opti
     ("text", "message"),
     [
         ("", "no costs"),
+        ("100000 100000\n1 2\n", "header claims 100000 x 100000"),
         ("a,b,c\n", "no costs"),
         ("1,2,3\n4,5\n6,7,8\n", "line 2, column 3: rows differ"),
         ("1,2\n3,4,5\n6,7\n", "line 2, column 3: rows differ"),
@@ -175,6 +185,14 @@ def test_floats_are_rounded_as_python_rounds_them(tmp_path):
     rng = np.random.default_rng(0)
     cost = rng.normal(size=(150, 150)) * 10.0 ** rng.integers(-320, 300, (150, 150))
     np.savetxt(text := io.StringIO(), cost, delimiter=",")
+    assert np.array_equal(lsap.read(saved(tmp_path, text.getvalue())).cost, cost)
+
+
+@pytest.mark.parametrize("delimiter", ", ")
+def test_integers_of_every_length(tmp_path, delimiter):
+    rng = np.random.default_rng(0)
+    cost = rng.integers(-(2**63), 2**63, (60, 60)) >> rng.integers(0, 64, (60, 60))
+    np.savetxt(text := io.StringIO(), cost, "%d", delimiter)
     assert np.array_equal(lsap.read(saved(tmp_path, text.getvalue())).cost, cost)
 
 

@@ -44,7 +44,7 @@ def _draw(figure: Any, axes: Any, answer: dict[str, Any], costs: Costs) -> None:
 
     rows, cols = costs.shape
     pixels = _pixels(costs)
-    blues = matplotlib.colormaps["Blues"](np.linspace(0.05, 0.75, 256))
+    blues = matplotlib.colormaps["Blues"](np.linspace(0.05, 0.65, 256))
     colours = matplotlib.colors.ListedColormap(blues).with_extremes(bad=_FORBIDDEN)
     extent = -0.5, cols - 0.5, rows - 0.5, -0.5
     image = axes.imshow(pixels, colours, aspect="auto", interpolation="nearest", extent=extent)

@@ -46,9 +46,11 @@ def _score(line: str, delimiter: str) -> float:
     first, *rest = map(_is_cost, cells[:50])
     if delimiter in (",", BLANKS) and any(stronger in line for stronger in ";|"):
         return 0.3 * all(rest)  # "a;b;1,5" is not a label and the cost 5
+    if delimiter == BLANKS and "\t" in line:
+        return 0.7 * all(rest) if first else 0  # blanks beside tabs are mostly inside labels
     if all(rest):
         # Two numbers with a blank between them are not a label.
-        return 0.9 if not first and all(map(_is_cost, cells[0].split())) else 1
+        return 0.5 if not first and all(map(_is_cost, cells[0].split())) else 1
     if len(cells) == 3 and rest[1]:  # the long form
-        return 0.8 if delimiter != "\t" or _is_cost(cells[1].split()[0]) else 1
-    return 0.5 * sum(rest) / len(rest)
+        return 0.8
+    return 0.1 * sum(rest) / len(rest)

@@ -94,16 +94,19 @@ def _without_titles(cells: Cells, bottom: int) -> int:
     for record in candidates:
         words, numbers, filled = _counts(cells, record)
         extent, apart = int(cells.extents[record]), _gap_after(cells, record)
-        if not words:
+        if not words and not (filled == 1 and _is_header(cells, record + 1, width)):
             break
-        if _is_header(cells, record, width):
+        if blanks and apart and numbers <= words and not _gap_after(cells, record + 1):
+            top = record + 1  # the words of a title may number just as many as the columns
+        elif _is_header(cells, record, width):
             if numbers or not _is_header(cells, record + 1, width):
                 return record
             labels = cells.texts(cells.record(record))
             if not (apart or blanks or len(set(labels)) < len(labels)):
                 return record
         elif filled == 1:
-            if extent == width and cells.kinds[cells.starts[record]] == Kind.EMPTY:
+            alone = width == 1 and not apart and not _counts(cells, record + 1)[0]
+            if alone or (extent == width and cells.kinds[cells.starts[record]] == Kind.EMPTY):
                 break  # the header of a single column
         elif blanks and extent not in (width, width - 1):
             if words <= numbers and not apart:

@@ -55,6 +55,8 @@ def is_long(cells: Cells, frame: Frame, source: Source) -> bool:
     if not np.isin(second, (Kind.INTEGER, Kind.PADDED)).all() or not first.all():
         return False
     names = [name.lower() for name in cells.texts(frame.starts[0] + np.arange(3))] if header else []
+    if names[:2] == ["", ""]:  # a stacked frame, as pandas writes it
+        return True
     if header and names[0] and _COLUMN_NAME.fullmatch(names[1]) and _COST_NAME.fullmatch(names[2]):
         return True
     rows, cols = cells.values[starts], cells.values[starts + 1]
@@ -72,7 +74,33 @@ def is_long(cells: Cells, frame: Frame, source: Source) -> bool:
 def _has_header(cells: Cells, frame: Frame, source: Source) -> bool:
     if source.options.header is not None:
         return source.options.header
-    return bool(cells.kinds[frame.starts[0] + 2] == Kind.WORD)
+    top, below = frame.starts[0], frame.starts[1:]
+    if cells.kinds[top + 2] != Kind.INTEGER or cells.values[top + 2] != 0 or len(below) < 4:
+        return bool(cells.kinds[top + 2] == Kind.WORD)
+    # pandas heads the costs of a stacked frame with 0.
+    kinds = cells.kinds[top : top + 2]
+    sides = [cells.values[below + at] for at in (0, 1)]
+    if kinds[0] != kinds[1] or kinds[0] > Kind.WORD or not like_pairs(*sides):
+        return False
+    if kinds[0] == Kind.EMPTY:
+        return True
+    for at, side in enumerate(sides):
+        if ((side == cells.values[top + at]) & (cells.kinds[below + at] == kinds[at])).any():
+            return False
+    raise FormatError(
+        f"{cells.place(top)}: the table is ambiguous: the line may be headings (--header) "
+        "or a pair that costs 0 (--no-header)"
+    )
+
+
+def without_numbering(cells: Cells, frame: Frame) -> Frame:
+    """Three columns, less the unnamed fourth before them in which pandas numbers the lines."""
+    if frame.width != 4 or frame.cornerless or cells.kinds[frame.starts[0]] != Kind.EMPTY:
+        return frame
+    headed = (cells.kinds[frame.starts[0] + np.arange(1, 4)] == Kind.WORD.value).all()
+    if headed and (cells.kinds[frame.starts[1:]] == Kind.INTEGER.value).all():
+        return Frame(frame.records, frame.starts + 1, 3)
+    return frame
 
 
 def read_long(cells: Cells, frame: Frame, source: Source) -> Instance:

@@ -20,8 +20,8 @@ from lsap._types import Array, Indices
 #: Words that head a column of labels.
 _HEADING = re.compile(
     r"^#$|[a-z] ?[\\/] ?[a-z]|"
-    r"\b(unnamed|id|no|nr|number|code|index|idx|name|label|row|from|source|cost|worker|"
-    r"person|people|employee|staff|agent|driver|student|machine|task|job|item)s?\b"
+    r"\b(unnamed|id|no|nr|number|code|index|idx|name|label|row|from|source|worker|"
+    r"person|people|employee|agent|machine|task|job|item)s?\b"
 )
 _SAMPLE = 200
 
@@ -98,7 +98,8 @@ class _Margins:
         sizes, inside = self.sizes(chosen), self.sizes(self.inside())
         evenly = len(chosen) > 2 and self.rising(chosen) and np.ptp(np.diff(sizes)) == 0
         apart = len(inside) > 0 and sizes.min() > 3 * np.abs(inside).max()
-        return bool(evenly or apart or self.all_reals_inside())
+        counted = any(counts_from(self.cells, chosen, start) for start in (0, 1))
+        return bool(evenly or counted or apart or self.all_reals_inside())
 
     def corner_heads(self, neighbours: Indices) -> bool:
         """Whether the corner names its neighbours, and is not one of them."""

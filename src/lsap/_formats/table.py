@@ -11,7 +11,7 @@ from lsap._errors import FormatError
 from lsap._formats.cells import Cells, Kind
 from lsap._formats.frame import find_frame, is_number
 from lsap._formats.labels import labels_in
-from lsap._formats.long_form import is_long, read_long
+from lsap._formats.long_form import is_long, read_long, without_numbering
 from lsap._formats.margins import empty_columns, find_margins
 from lsap._formats.numbers import costs_of
 from lsap._formats.source import Source
@@ -23,8 +23,9 @@ _TOTAL = re.compile(r"(grand |row |column )?(totals?|sum|summe|gesamt|totale|tot
 
 def read_table(cells: Cells, source: Source) -> Instance:
     frame = find_frame(cells, source.notes)
-    if source.options.format == "long" or is_long(cells, frame, source):
-        return read_long(cells, frame, source)
+    pairs = without_numbering(cells, frame)
+    if source.options.format == "long" or is_long(cells, pairs, source):
+        return read_long(cells, pairs, source)
     header, index = find_margins(cells, frame, source.options)
     starts, width = frame.starts[header:], frame.width - index
     if header and index and len(starts) > 1 and _holds_units(cells, starts[0], frame.width):

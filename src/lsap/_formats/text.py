@@ -80,25 +80,33 @@ def read_any(source: Source) -> tuple[str, Instance]:
 def _is_plain(cells: Cells, sized: bool, name: str, source: Source) -> bool:
     """Whether the first numbers are a size, and not a table's first costs."""
     widths = cells.widths
+    if source.suffix == ".mm" and len(widths) and cells.kinds[0] >= Kind.INTEGER:
+        return True
     if len(widths) == 0 or cells.kinds[0] not in (Kind.INTEGER, Kind.PADDED):
         return False
-    if source.suffix == ".mm":
-        return True
     even = bool((widths == widths[0]).all())
     if even and source.suffix in (".csv", ".tsv"):
         return False
     if (shape := plain.declared_shape(cells)) is None:
         labelled = len(widths) > 1 and cells.kinds[widths[0]] == Kind.WORD
         printed = cells.values[: widths[0]].tolist() in ([0], [0, 1]) and not even
-        return sized and name == "txt" and not (labelled or printed or (even and widths[0] == 2))
+        narrow = even and widths[0] == 2 and not _starts_with_a_size(cells)
+        return sized and name == "txt" and not (labelled or printed or narrow)
     if not even:
         # In a narrow table with empty cells, the count may come out right by chance.
         return name != "tsv" or not re.search(r"^\t|\t\t|^[^\t]*\t$", source.head, re.MULTILINE)
-    if len(widths) == 1 or widths[0] == 1 or (widths[0] == 2 and shape[1] == 2):
+    if len(widths) == 1 or widths[0] == 1 or (widths[0] == shape[1] == 2 and shape[0] > 1):
         source.notes.append(f"the first numbers are the size, {shape[0]} x {shape[1]} (--format)")
         return True
     source.notes.append(f"the first numbers are costs; as {shape[0]} x {shape[1]}, use --format mm")
     return False
+
+
+def _starts_with_a_size(cells: Cells) -> bool:
+    """Whether two columns are a truncated plain file: `n n`, with nothing of that scale below."""
+    first, second = cells.values[:2].tolist()
+    below = cells.values[2:][cells.kinds[2:] == Kind.INTEGER.value]
+    return bool(first == second and (first == 2 or first > 100 * int(below.max(initial=0))))
 
 
 def write_csv(stream: IO[bytes], costs: Costs, row_labels: Labels, col_labels: Labels) -> None:
