@@ -11,7 +11,7 @@ import numpy as np
 
 from lsap._errors import InvalidCostError
 from lsap._extras import require
-from lsap._gpu.device import Buffer, Device, DeviceError, Program, Runtime, flattened
+from lsap._gpu.device import Buffer, Device, DeviceError, Launch, Program, Runtime, flattened
 from lsap._types import Array
 
 _RUNTIME = Runtime("CUDA")
@@ -102,14 +102,7 @@ class CudaDevice(Device):
             raise DeviceError(f"NVRTC could not compile for {self.name}: {error}") from error
         return module
 
-    def _run(
-        self,
-        compiled: Any,
-        kernel: str,
-        groups: int,
-        group: int,
-        arguments: Sequence[Any],
-        workspace: int,
-    ) -> None:
-        compiled.get_function(kernel)((groups,), (group,), tuple(arguments), shared_mem=workspace)
+    def _run(self, compiled: Any, launch: Launch) -> None:
+        kernel, groups, group, arguments, workspace = launch
+        compiled.get_function(kernel)((groups,), (group,), arguments, shared_mem=workspace)
         self._cupy.cuda.get_current_stream().synchronize()

@@ -46,6 +46,14 @@ class Program(NamedTuple):
         return settings + "".join((folder / f"{part}.cl").read_text("utf-8") for part in parts)
 
 
+class Launch(NamedTuple):
+    kernel: str
+    groups: int
+    group: int
+    arguments: tuple[Any, ...]
+    workspace: int
+
+
 class Runtime:
     """Remembers which process started a driver: its threads and handles do not survive `fork`."""
 
@@ -87,11 +95,13 @@ class Device(ABC):
         self, program: Program, kernel: str, groups: int, *arguments: Any, workspace: int = 0
     ) -> None:
         """Run a kernel to its end. Integers go as i64; `workspace` is bytes of group memory."""
-        passed = [np.int64(a) if isinstance(a, int | np.integer) else a for a in arguments]
+        passed = tuple(np.int64(a) if isinstance(a, int | np.integer) else a for a in arguments)
         with self._lock:
             if program not in self._programs:
                 self._programs[program] = self._compile(program)
-            self._run(self._programs[program], kernel, groups, program.group, passed, workspace)
+            self._run(
+                self._programs[program], Launch(kernel, groups, program.group, passed, workspace)
+            )
 
     def reserve(self, size: int) -> None:
         """Refuse a buffer of `size` bytes that cannot exist, before the host builds its content."""
@@ -130,15 +140,7 @@ class Device(ABC):
     def _compile(self, program: Program) -> Any: ...
 
     @abstractmethod
-    def _run(
-        self,
-        compiled: Any,
-        kernel: str,
-        groups: int,
-        group: int,
-        arguments: Sequence[Any],
-        workspace: int,
-    ) -> None: ...
+    def _run(self, compiled: Any, launch: Launch) -> None: ...
 
 
 def flattened(arrays: Sequence[Any], library: Any = np) -> Any:

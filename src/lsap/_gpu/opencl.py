@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from lsap._extras import require
-from lsap._gpu.device import Buffer, Device, DeviceError, Program, Runtime, flattened
+from lsap._gpu.device import Buffer, Device, DeviceError, Launch, Program, Runtime, flattened
 from lsap._types import Array
 
 _RUNTIME = Runtime("OpenCL")
@@ -88,15 +88,8 @@ class OpenclDevice(Device):
         built = self._cl.Program(self._queue.context, program.source("opencl")).build()
         return {kernel.function_name: kernel for kernel in built.all_kernels()}
 
-    def _run(
-        self,
-        compiled: Any,
-        kernel: str,
-        groups: int,
-        group: int,
-        arguments: Sequence[Any],
-        workspace: int,
-    ) -> None:
+    def _run(self, compiled: Any, launch: Launch) -> None:
+        kernel, groups, group, arguments, workspace = launch
         local = [self._cl.LocalMemory(workspace)] if workspace else []
         compiled[kernel].set_args(*arguments, *local)
         sizes = (groups * group,), (group,)
