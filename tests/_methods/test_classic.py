@@ -74,8 +74,8 @@ def test_brute_force_refuses_more_than_16_factorial(shape, options, count):
 def test_munkres_stars_zeros_before_it_augments():
     apart = 1 - np.eye(5) + 10 * np.arange(5)  # zeros only after the column minima
     assert lsap.solve(apart, method="munkres").stats == {"augmentations": 0, "dual_updates": 0}
-    textbook = [[1, 2, 3], [2, 4, 6], [3, 6, 9]]
-    assert lsap.solve(textbook, method="munkres").stats == {"augmentations": 2, "dual_updates": 3}
+    textbook = [[1, 2, 3], [2, 4, 6], [3, 6, 9]]  # reduces to [[0, 0, 0], [0, 1, 2], [0, 2, 4]]
+    assert lsap.solve(textbook, method="munkres").stats == {"augmentations": 2, "dual_updates": 1}
 
 
 def test_hungarian_raises_the_duals_only_when_stuck():

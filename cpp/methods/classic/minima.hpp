@@ -57,7 +57,7 @@ void match_zeros(const Task<Number>& task, Solution<Number>& solution) {
     const Number* costs = task.costs(row);
     const Number row_dual = solution.row_duals[row];
     const int col = find_first(0, task.cols, [&](int j) {
-      return (costs[j] - solution.col_duals[j] == row_dual) & (solution.col_to_row[j] == kNone);
+      return both(costs[j] - solution.col_duals[j] == row_dual, solution.col_to_row[j] == kNone);
     });
     if (col != kNone) solution.pair(row, col);
     pacer.spend(task.cols);

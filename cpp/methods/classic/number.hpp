@@ -20,6 +20,10 @@
 
 namespace lsap::classic {
 
+// && and || without a branch, which would be mispredicted or keep a loop from being vectorised.
+inline bool both(bool a, bool b) { return a & b; }
+inline bool either(bool a, bool b) { return a | b; }
+
 // Two's complement, with the lowest word first. Sums wrap.
 template <int K>
 struct Long {
@@ -48,7 +52,7 @@ struct Long {
   friend Long operator-(const Long& a) { return Long{} - a; }
 
   friend bool operator==(const Long& a, const Long& b) {
-    if constexpr (K == 2) return (a.words[0] == b.words[0]) & (a.words[1] == b.words[1]);
+    if constexpr (K == 2) return both(a.words[0] == b.words[0], a.words[1] == b.words[1]);
     return a.first_difference(b) < 0;
   }
 
@@ -56,7 +60,7 @@ struct Long {
     if constexpr (K == 2) {
       const auto top_a = static_cast<std::int64_t>(a.words[1]);
       const auto top_b = static_cast<std::int64_t>(b.words[1]);
-      return (top_a < top_b) | ((top_a == top_b) & (a.words[0] < b.words[0]));
+      return either(top_a < top_b, both(top_a == top_b, a.words[0] < b.words[0]));
     } else {
       const int k = a.first_difference(b);
       const std::uint64_t sign = std::uint64_t{k == K - 1} << 63;
@@ -69,7 +73,7 @@ struct Long {
     std::uint64_t carry = 0;
     for (int k = 0; k < K; ++k) {
       const std::uint64_t part = words[k] + other.words[k], sum = part + carry;
-      carry = (part < words[k]) | (sum < part);
+      carry = either(part < words[k], sum < part);
       words[k] = sum;
     }
   }
@@ -78,7 +82,7 @@ struct Long {
     std::uint64_t borrow = 0;
     for (int k = 0; k < K; ++k) {
       const std::uint64_t part = words[k] - other.words[k], difference = part - borrow;
-      borrow = (words[k] < other.words[k]) | (part < borrow);
+      borrow = either(words[k] < other.words[k], part < borrow);
       words[k] = difference;
     }
   }

@@ -65,7 +65,7 @@ class Slacks {
   int best_at(Number value, const std::vector<int>& col_to_row) const {
     const int first = next_at(value);
     const int free = find_first(first, task_.cols, [&](int col) {
-      return (slack_[col] == value) & (col_to_row[col] == kNone);
+      return both(slack_[col] == value, col_to_row[col] == kNone);
     });
     return free == kNone ? first : free;
   }
