@@ -56,13 +56,13 @@ def _draw(figure: Any, axes: Any, answer: dict[str, Any], costs: Costs) -> None:
                 Rectangle((col - 0.46, row - 0.46), 0.92, 0.92, fill=False, ec=_MARK, lw=2)
             )
     else:
-        size = max(1, 900 / max(rows, cols))
+        size = max(7, 1500 / max(rows, cols))
         axes.scatter(answer["cols"], answer["rows"], size, _MARK, linewidths=0, rasterized=True)
     if max(rows, cols) <= _MOST_WRITTEN:
         for row, col in np.argwhere(~np.ma.getmaskarray(pixels)):
             text = f"{pixels[row, col]:.{6 if cols < 9 else 3}g}"
             axes.text(col, row, text, ha="center", va="center", size=9 if cols < 12 else 7)
-    keys = [Patch(fill=False, ec=_MARK, lw=2, label="chosen pair")]
+    keys = [Patch(fill=max(rows, cols) > _MOST_TICKS, color=_MARK, lw=2, label="chosen pair")]
     if np.ma.is_masked(pixels):
         keys.append(Patch(color=_FORBIDDEN, label="forbidden"))
     figure.legend(handles=keys, loc="outside lower center", ncols=2, frameon=False)
