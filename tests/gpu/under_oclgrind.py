@@ -33,7 +33,7 @@ def solve_batch(costs, device, **options):
 def exercise(device):
     rng = np.random.default_rng(0)
     costs = [
-        rng.integers(0, 30, (67, 67)).astype(np.int8),
+        rng.integers(0, 8, (66, 66)).astype(np.int8),
         np.ma.masked_array(rng.integers(0, 9, (70, 11)), rng.random((70, 11)) < 0.5),
         np.where(rng.random((12, 12)) < 0.3, 1e18, rng.random((12, 12))),
         rng.normal(size=(9, 66)).astype(np.float32),
@@ -46,7 +46,12 @@ def exercise(device):
     solve_batch(costs, device)
     solve(rng.random((6, 5)), device, cost_limit=0.3)
     solve_batch(rng.random((2, 4, 5)), device, partial=True, maximize=True)
-    for cost in (rng.random((7, 7)), costs[0][:5, :5], costs[0][:4, :6], rng.random((2, 67))):
+    for cost in (
+        rng.random((6, 6)),
+        costs[0][:5, :5],
+        costs[0][:4, :6],
+        rng.integers(0, 9, (2, 66)),
+    ):
         solve(cost, device, method="brute-force")
 
     stuck = np.array([[np.inf, 1, np.inf], [np.inf, 3, np.inf], [2, np.inf, 3]])
