@@ -57,7 +57,6 @@ def test_lapjv_agrees_on_the_objective_where_there_are_ties():
 @pytest.mark.parametrize(
     ("cost", "options"),
     [
-        (np.empty((0, 0)), {}),
         (np.empty((0, 3)), {"extend_cost": True}),
         (np.empty((3, 0)), {"extend_cost": True, "cost_limit": 0.5}),
         ([[1, 2], [3, 7]], {}),
@@ -89,6 +88,12 @@ def test_unavoidable_infinities_give_a_permutation_of_infinite_cost(n):
         assert total == INF
         assert y[x].tolist() == list(range(n))
         assert np.isinf(cost[np.arange(n), x]).sum() == 1
+
+
+def test_no_rows_and_no_columns_give_no_pairs():
+    # lap 0.5.13 gives the same, but writes out of bounds on the way, so it is not called.
+    none = np.empty(0, np.int32)
+    assert_same(ours.lapjv(np.empty((0, 0))), (0.0, none, none))
 
 
 def test_minus_infinity_is_taken_under_a_limit():

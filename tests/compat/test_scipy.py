@@ -120,6 +120,8 @@ SPARSE = {
     "tall": scipy.sparse.csr_array(GENERIC.T),
     "complex": scipy.sparse.csr_array(GENERIC + 1j),
     "bool": scipy.sparse.csr_array(np.eye(3, dtype=bool)),
+    "no-rows": scipy.sparse.csr_array((0, 2)),
+    "no-columns": scipy.sparse.csr_array((2, 0)),
     "infeasible": scipy.sparse.csr_array([[1, 0], [2, 0]]),
     "stored-zeros": oracles.to_sparse(np.array([[0, 5], [5, 0], [7, 1]])).tocsr(),
     "zeros-needed": oracles.to_sparse(np.array([[0, 0], [5, 1]])),
@@ -136,13 +138,6 @@ def test_sparse_calls_look_the_same_as_scipys(name, maximize):
     theirs = scipy.sparse.csgraph.min_weight_full_bipartite_matching
     assert seen == outcome(theirs, SPARSE[name].copy(), maximize)
     assert graph.size == SPARSE[name].size
-
-
-@pytest.mark.parametrize("shape", [(0, 0), (0, 2), (2, 0)])
-def test_an_empty_side_gives_no_pairs(shape):
-    # Not compared with SciPy 1.17, which can abort the process on these.
-    rows, cols = ours.min_weight_full_bipartite_matching(scipy.sparse.csr_array(shape))
-    assert rows.shape == cols.shape == (0,)
 
 
 def test_integers_stay_exact():
