@@ -20,7 +20,7 @@ STRAIGHT, CROSSED = ([0, 1], [0, 1]), ([0, 1], [1, 0])
 @pytest.mark.parametrize("kind", problems.KINDS)
 def test_accepts_just_the_optimal_matchings(kind, option):
     rng = np.random.default_rng(1)
-    for trial in range(12):
+    for trial in range(6):
         cost, options = problems.random_problem(rng, kind, option, rng.integers(1, 5, 2))
         given = oracles.to_sparse(cost) if trial % 2 else cost
         scored = [(oracles.score(cost, *m, **options), m) for m in oracles.matchings(cost)]

@@ -63,7 +63,7 @@ def test_a_large_infeasible_problem_is_refused_with_its_witness(method):
     cols = np.concatenate([rng.integers(0, n // 2 - 1, 5 * n), rng.integers(0, n, 5 * n)])
     cost = scipy.sparse.csr_array((rng.random(10 * n), cols, 10 * np.arange(n + 1)), (n, n))
     with pytest.raises(lsap.InfeasibleError) as caught:
-        lsap.solve(cost, method=method, time_limit=60)
+        lsap.solve(cost, method=method, time_limit=30)
     assert len(caught.value.rows) > len(caught.value.cols)
     assert set(cost[list(caught.value.rows)].indices.tolist()) <= set(caught.value.cols)
 

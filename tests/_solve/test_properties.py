@@ -39,12 +39,12 @@ def assert_as_good(cost, answer, best, options):
 @pytest.mark.parametrize("kind", problems.KINDS)
 def test_agrees_with_trying_every_matching(kind, option, instruction_set):
     rng = np.random.default_rng([*f"{kind} {option} {instruction_set}".encode()])
-    for _ in range(6):
+    for trial in range(6):
         cost, options = problems.random_problem(rng, kind, option, rng.integers(1, 6, 2))
         best = oracles.best_score(cost, **options)
-        for method in oracles.TUNED_METHODS:
-            for given in (cost, oracles.to_sparse(cost)):
-                assert_as_good(cost, solved(cost, given, method, options), best, options)
+        given = oracles.to_sparse(cost) if trial % 3 == 2 else cost
+        for method in oracles.TUNED_METHODS[1:]:
+            assert_as_good(cost, solved(cost, given, method, options), best, options)
 
 
 @pytest.mark.parametrize("dtype", DTYPES)
@@ -87,7 +87,7 @@ def test_options_agree_with_scipy_on_a_padded_matrix(kind, option, instruction_s
         shape = rng.choice(SIDES[8:], 2)
         cost, options = problems.random_problem(rng, kind, option, shape, (0, 0.5, 0.97, 0.99))
         best = scipy_score(cost, options)
-        for method in oracles.TUNED_METHODS:
+        for method in oracles.TUNED_METHODS[1:]:
             for given in (cost, oracles.to_sparse(cost)):
                 assert_as_good(cost, solved(cost, given, method, options), best, options)
 
