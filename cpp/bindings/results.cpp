@@ -71,6 +71,7 @@ nb::dict stats_of(const Answer& answer) {
       {Name("phases"), &Stats::phases},
       {Name("monge_starts"), &Stats::monge_starts},
       {Name("coarse_starts"), &Stats::coarse_starts},
+      {Name("flattenings"), &Stats::flattenings},
       {Name("level_searches"), &Stats::level_searches},
       {Name("restarts"), &Stats::restarts},
       {Name("wide_solves"), &Stats::wide_solves},

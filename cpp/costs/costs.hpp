@@ -69,6 +69,8 @@ struct Reading {
   Row cleaned(Row row, double* scratch) const;
 };
 
+class Boxes;
+
 class Costs {
  public:
   Costs(int rows, int cols, bool integers) : rows(rows), cols(cols), integers(integers) {}
@@ -96,6 +98,9 @@ class Costs {
 
   // Prepares for rows being read many times over; called before the first is read.
   virtual void arrange(Control&) {}
+
+  // Once arranged, bounds on groups of columns, for costs that have any.
+  virtual const Boxes* boxes() const { return nullptr; }
 
   // Every row as doubles, `width` apart; absent pairs are left as they are. Throws Unsound.
   virtual void pack(double* out, int width) const;

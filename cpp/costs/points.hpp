@@ -15,26 +15,29 @@ struct PointSets {
   const double* col_points = nullptr;
 
   PointSets transposed() const { return {cols, rows, dimensions, metric, col_points, row_points}; }
+  const double* row_point(std::ptrdiff_t row) const { return row_points + row * dimensions; }
 };
 
 class PointCosts final : public Costs {
  public:
-  PointCosts(const PointSets& given, double sign);
+  // `owned` may hold the points that `points` refers to.
+  PointCosts(const PointSets& points, double sign, std::vector<double> owned = {});
+  ~PointCosts() override;
 
   Row row(int row, double* scratch) const override;
   Wide exact(int row, int col) const override;
+  void arrange(Control& control) override;
+  const Boxes* boxes() const override { return boxes_.get(); }
   std::unique_ptr<Costs> sample(std::span<const int> rows,
                                 std::span<const int> cols) const override;
 
  private:
-  const double* point(int row) const { return row_points_.data() + std::size_t{1} * row * dimensions_; }
-
-  int dimensions_;
-  Metric metric_;
+  PointSets points_;
   double sign_;
-  std::vector<double> row_points_;
+  std::vector<double> owned_;
   std::ptrdiff_t step_;
   Buffer<double> col_axes_;  // coordinate k of column j is at k * step_ + j
+  std::unique_ptr<Boxes> boxes_;
 };
 
 }  // namespace lsap

@@ -19,8 +19,6 @@ constexpr int kSpreadSamples = 128;
 
 }  // namespace
 
-std::size_t Auction::few() const { return static_cast<std::size_t>(problem_.rows() / TUNE(FEW, 256)); }
-
 BestTwo Auction::best_listed(int row) const {
   const auto list = lists_[row];
   return kernels().best_listed(list.cols, list.costs, padded(list.count), state_.price.data());
@@ -38,14 +36,24 @@ double Auction::spread() const {
     // The mean gap among the best five: further on, a short list would reach its blockers.
     const int last = std::min(4, static_cast<int>(values.size()) - 1);
     std::partial_sort(values.begin(), values.begin() + last + 1, values.end());
-    if (values[last] > values[0]) gaps.push_back((values[last] - values[0]) / last);
+    if (values[last] - values[0] > 0x1p-40 * std::abs(values[0])) gaps.push_back((values[last] - values[0]) / last);
   }
   if (gaps.empty()) return 0;
   std::ranges::nth_element(gaps, gaps.begin() + gaps.size() / 2);
   return gaps[gaps.size() / 2];
 }
 
-void Auction::begin_phase(double epsilon) {
+double Auction::resolution() const {
+  double total = 0;
+  for (int row = 0; row < problem_.rows(); ++row) {
+    const int col = state_.row_to_col[row];
+    if (col >= 0) total += std::abs(state_.paid[row]) + std::abs(state_.price[col]);
+  }
+  return 0x1p-51 * total / problem_.rows();
+}
+
+void Auction::begin_phase(double epsilon, std::size_t may_stay_free) {
+  may_stay_free_ = may_stay_free;
   ++context_.stats.phases;
   free_.clear();
   waiting_.clear();
@@ -66,7 +74,7 @@ bool Auction::bid(double epsilon, double patience) {
   const auto work = [&] { return stats.bids + TUNE(SCANW, 4) * stats.scans; };
   const double allowed = work() + patience * problem_.rows();
   do {
-    while (free_.size() + waiting_.size() > few()) {
+    while (free_rows() > may_stay_free_) {
       if (work() > allowed) return false;
       if (free_.empty() || waiting_.size() >= kBatch) {
         scan_waiting(epsilon);
@@ -95,7 +103,8 @@ bool Auction::place_bid(int row, double epsilon, bool just_scanned) {
   }
   const int col = list.cols[slot];
   const double gap = std::min({second, list.floor, escape}) - best;
-  state_.price[col] += std::clamp(gap + epsilon, epsilon / 2, kLargestBid * epsilon);
+  const double rise = std::clamp(gap + epsilon, epsilon / 2, kLargestBid * epsilon);
+  state_.price[col] += std::max(rise, 0x1p-52 * std::abs(best));
   if (state_.col_to_row[col] != kFree) evict(state_.col_to_row[col]);
   state_.pair(row, col, list.costs[slot]);
   return true;
@@ -113,7 +122,7 @@ void Auction::scan_waiting(double epsilon) {
 bool Auction::raise_level(double epsilon) {
   if (problem_.balanced() || ++level_raises_ > kMostLevelRaises) return false;
   std::vector<std::pair<double, int>> slacks;  // of a column, or of ~row
-  std::int64_t surplus = -std::ssize(free_) - std::ssize(waiting_);
+  std::int64_t surplus = -static_cast<std::int64_t>(free_rows());
   for (int col = 0; col < problem_.cols(); ++col) {
     const bool orphan = state_.orphan(problem_, col);
     const double slack = state_.price[col] - state_.lowest_price(problem_, col);
@@ -121,7 +130,7 @@ bool Auction::raise_level(double epsilon) {
     if ((orphan || state_.col_to_row[col] != kFree) && slack < kInf) slacks.emplace_back(slack, col);
   }
   context_.pacer.spend(problem_.cols());
-  if (surplus <= static_cast<std::int64_t>(few())) return false;
+  if (surplus <= static_cast<std::int64_t>(may_stay_free_)) return false;
   for (int row = 0; row < problem_.rows(); ++row) {
     if (state_.row_to_col[row] != kEscaped) continue;
     const double slack =

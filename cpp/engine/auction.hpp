@@ -22,8 +22,13 @@ class Auction {
   // How far apart a typical row's best few values are; 0 if they are nearly all tied.
   double spread() const;
 
+  // The least epsilon that a typical row's value can register.
+  double resolution() const;
+
+  std::size_t free_rows() const { return free_.size() + waiting_.size(); }
+
   // Frees the rows that are more than epsilon from their best.
-  void begin_phase(double epsilon);
+  void begin_phase(double epsilon, std::size_t may_stay_free);
 
   // Bids until few rows are free and returns true, or until `patience` bids for each row of the
   // problem are spent. It may be called again, with a larger epsilon.
@@ -35,7 +40,6 @@ class Auction {
   void scan_waiting(double epsilon);
   bool raise_level(double epsilon);
   void evict(int row);
-  std::size_t few() const;
 
   const Problem& problem_;
   State<double>& state_;
@@ -43,6 +47,7 @@ class Auction {
   Context& context_;
   std::deque<int> free_;
   std::vector<int> waiting_;
+  std::size_t may_stay_free_ = 0;
   int level_raises_ = 0;
 };
 

@@ -15,4 +15,9 @@ struct Cardinality {
 // Only rows that have no escape count. `known` is a matching to extend, or empty. Throws Unsound.
 Cardinality largest_matching(const Problem& problem, std::span<const int> known, Context& context);
 
+inline void check_feasible(const Problem& problem, std::span<const int> known, Context& context) {
+  const Cardinality most = largest_matching(problem, known, context);
+  if (most.witness) throw *most.witness;
+}
+
 }  // namespace lsap

@@ -60,6 +60,7 @@ bool guess_from_sample(const Problem& problem, State<double>& state, Context& co
   const auto cols = spread_sample(problem.cols(), static_cast<int>(problem.cols() / thinning), 2);
   if (rows.empty()) return false;
   const auto costs = problem.costs.sample(rows, cols);
+  costs->arrange(context.control);
   const auto escapes = pick(problem.escapes, rows), bases = pick(problem.bases, cols);
   const Problem sample{*costs, escapes, bases, problem.integral};
   State<double> solved;

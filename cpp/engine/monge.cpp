@@ -8,6 +8,7 @@ namespace {
 
 // Lines on each side of the small matrix that is tested first, and rows that test the result.
 constexpr int kGlance = 6, kWitnesses = 8;
+constexpr int kMostTurns = 32;
 
 // Orders `count` rows and columns by their differences between two lines that are far apart.
 template <class Cost>
@@ -27,19 +28,31 @@ bool order_lines(int count, Cost cost, std::vector<int>& rows, std::vector<int>&
     std::iota(lines.begin(), lines.end(), 0);
     std::ranges::sort(lines, {}, [&](int line) { return std::pair(keys[line], line); });
   };
-  // Any two different rows give the outermost columns, and those the outermost rows.
-  int left = 0, right = 0;
-  for (int other = count - 1; keys[left] == keys[right]; other /= 2) {
-    if (other == 0 || !measure([&](int col) { return cost(0, col) - cost(other, col); })) {
-      return false;
-    }
+  // Two rows that differ give the outermost columns, and those the outermost rows. Where the
+  // differences level off, as with |x - y|, each turn only moves further out.
+  int top = 0, bottom = count - 1, left = 0, right = 0;
+  const auto by_rows = [&](int col) { return cost(top, col) - cost(bottom, col); };
+  double reach = 0;
+  for (int turn = 0, idle = 0; turn < kMostTurns && idle < 2; ++turn) {
+    if (!measure(by_rows)) return false;
     std::tie(left, right) = extremes();
+    if (keys[left] == keys[right]) {
+      bottom /= 2;
+      continue;
+    }
+    if (!measure([&](int row) { return cost(row, left) - cost(row, right); })) return false;
+    std::tie(top, bottom) = extremes();
+    const double wider = keys[bottom] - keys[top];
+    idle = wider > reach * (1 + 0x1p-30) ? 0 : idle + 1;
+    reach = wider;
+    const auto outermost = [&](double key) {
+      return std::min(key - keys[top], keys[bottom] - key) <= reach * 0x1p-40;
+    };
+    if (std::ranges::count_if(keys, outermost) == 2 && turn > 0) break;
   }
-  if (!measure([&](int row) { return cost(row, left) - cost(row, right); })) return false;
+  if (!(reach > 0)) return false;
   sorted(rows);
-  if (!measure([&](int col) { return cost(rows.front(), col) - cost(rows.back(), col); })) {
-    return false;
-  }
+  if (!measure(by_rows)) return false;
   sorted(cols);
   return true;
 }
@@ -68,7 +81,7 @@ bool looks_monge(const Costs& costs) {
       strict += excess < -largest * 0x1p-20;
     }
   }
-  return strict >= kGlance / 2;  // mostly equal entries are Monge by accident
+  return strict > 0;  // mostly equal entries are Monge by accident
 }
 
 }  // namespace

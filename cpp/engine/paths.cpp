@@ -9,13 +9,6 @@ namespace {
 // Searches are judged in windows of this many, so that one long search does not end an attempt.
 constexpr int kWindow = 16;
 
-// How far above its least value rounding alone can leave a row.
-template <class V>
-V rounding(const Problem& problem, V cost, V price) {
-  if (problem.integral || !std::is_same_v<V, double>) return 0;
-  return 0x1p-51 * (std::abs(static_cast<double>(cost)) + std::abs(static_cast<double>(price)));
-}
-
 }  // namespace
 
 template <class V>
@@ -51,7 +44,10 @@ void Paths<V>::keep_tight_pairs() {
     least[row] = least_value(row);
     const int col = state_.row_to_col[row];
     if (col == kFree) continue;
-    const V allowed = col < 0 ? V(0) : rounding(problem_, state_.paid[row], state_.price[col]);
+    V allowed = 0;
+    if constexpr (std::is_same_v<V, double>) {
+      if (col >= 0) allowed = rounding(problem_, state_.paid[row], state_.price[col]);
+    }
     if (!(state_.value(problem_, row) <= least[row] + allowed)) state_.release(row);
   }
   for (int row = 0; row < problem_.rows(); ++row) {
@@ -80,10 +76,8 @@ bool Paths<V>::match_free_rows(double patience) {
   const double allowed = patience * problem_.rows();
   double window_start = work();
   for (int done = 0, count = static_cast<int>(free.size()); done < count; ++done) {
-    if ((work() - window_start) * std::max(count - done, kWindow) > allowed * kWindow &&
-        count - done > 2) {
-      return false;
-    }
+    const int left = count - done;
+    if (left > kFewRows && (work() - window_start) * left > allowed * kWindow) return false;
     if (done % kWindow == 0) window_start = work();
     context_.report(problem_.rows() - count + done, problem_.rows());
     augment(free[done]);

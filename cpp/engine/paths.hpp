@@ -14,6 +14,9 @@
 
 namespace lsap {
 
+// So few free rows are matched by paths, however long those are.
+inline constexpr int kFewRows = 24;
+
 template <class V>
 class Paths {
  public:

@@ -93,6 +93,11 @@ struct State {
   }
 };
 
+// How far above its least value rounding alone can leave a row that pays this cost and price.
+inline double rounding(const Problem& problem, double cost, double price) {
+  return problem.integral ? 0 : 0x1p-49 * (std::abs(cost) + std::abs(price));
+}
+
 struct Stats {
   std::int64_t scans = 0;          // whole rows read
   std::int64_t bids = 0;           // by the auction, or in augmenting row reduction
@@ -101,6 +106,7 @@ struct Stats {
   std::int64_t visits = 0;         // rows reached by those searches
   std::int64_t monge_starts = 0;   // prices taken from an ordering of the lines
   std::int64_t coarse_starts = 0;  // prices taken from a smaller problem
+  std::int64_t flattenings = 0;    // times that prices were mended to keep tied pairs
   std::int64_t level_searches = 0;  // searches that lowered or matched orphans
   std::int64_t restarts = 0;       // solves redone from the lowest prices, for precision
   std::int64_t wide_solves = 0;    // solves redone in Wide arithmetic

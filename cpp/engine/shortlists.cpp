@@ -35,9 +35,12 @@ Shortlists<V>::Shortlists(const Problem& problem, const std::vector<V>& price, C
     entries += count;
   }
   mean_entries_ = entries / std::max(problem.rows(), 1) + kLongest;
+  if constexpr (std::is_same_v<V, double>) {
+    if (const Boxes* boxes = problem.costs.boxes()) box_scan_.emplace(*boxes, price);
+  }
   cols_.reserve(slots);
   costs_.reserve(slots);
-  const std::size_t room = std::size_t{kLanes} + problem.cols();
+  const std::size_t room = std::size_t{2} * kLanes + problem.cols();
   for (Scratch& scratch : scratches_) {
     scratch.row.reserve(room);
     scratch.costs.reserve(room);
@@ -49,6 +52,7 @@ Shortlists<V>::Shortlists(const Problem& problem, const std::vector<V>& price, C
 
 template <class V>
 void Shortlists<V>::scan(int row) {
+  if (box_scan_) box_scan_->prepare(1);
   scan(row, row, scratches_[0]);
   ++context_.stats.scans;
   context_.pacer.spend(mean_entries_);
@@ -58,6 +62,7 @@ template <class V>
 void Shortlists<V>::scan(std::span<const int> rows) {
   const std::int64_t count = std::ssize(rows);
   const std::int64_t grain = kEntriesInPiece * (team_.size() > 1 ? 1 : 8) / mean_entries_ + 1;
+  if (box_scan_) box_scan_->prepare(count);
   team_.share(count, grain, [&](std::int64_t begin, std::int64_t end, int member) {
     for (std::int64_t k = begin; k < end; ++k) {
       scan(rows[k], rows[std::min(k + 1, end - 1)], scratches_[member]);
@@ -78,6 +83,7 @@ void Shortlists<V>::scan_the_unscanned() {
 
 template <class V>
 void Shortlists<V>::forget() {
+  if (box_scan_) box_scan_->forget();
   for (Header& header : headers_) header = {-kInf, header.start, 0};
 }
 
@@ -114,16 +120,18 @@ void Shortlists<V>::scan(int row, [[maybe_unused]] int next_row, Scratch& scratc
   if constexpr (std::is_same_v<V, double>) {
     const Costs& costs = problem_.costs;
     if (!costs.sparse() && costs.cols > kLongest) {
-      Row stored = costs.row(row, scratch.row.data());
-      if (static_cast<int>(stored.element) >= kScanned) stored = read(row, scratch);
-      const void* const next = stored.costs == scratch.row.data() ? nullptr : costs.address(next_row);
-      const ScanInput in{stored.costs, next ? next : stored.costs,
-                         price_.data(), stored.sign,
-                         costs.cols,   row,
-                         scramble(row, 0)};
       ScanOutput out{scratch.cols.data(), scratch.costs.data(), scratch.cells.data(),
                      scratch.masks.data(), 0, 0};
-      if (!kernels().scan[static_cast<int>(stored.element)](in, out)) throw Unsound();
+      const std::uint32_t seed = scramble(row, 0);
+      if (box_scan_) {
+        if (!box_scan_->scan(row, seed, scratch.boxes, out)) throw Unsound();
+      } else {
+        Row stored = costs.row(row, scratch.row.data());
+        if (static_cast<int>(stored.element) >= kScanned) stored = read(row, scratch);
+        const void* const next = stored.costs == scratch.row.data() ? stored.costs : costs.address(next_row);
+        const ScanInput in{stored.costs, next, price_.data(), stored.sign, costs.cols, row, seed};
+        if (!kernels().scan[static_cast<int>(stored.element)](in, out)) throw Unsound();
+      }
       return store(row, {out.costs, Element::f64, 1, out.count, out.cols}, out.floor, scratch);
     }
   }

@@ -4,9 +4,11 @@
 // it true, and since prices only rise it stays true. An unscanned row lists nothing, over -inf.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "engine/box_scan.hpp"
 #include "engine/problem.hpp"
 
 namespace lsap {
@@ -41,6 +43,9 @@ class Shortlists {
   // For when prices were set anew, rather than raised.
   void forget();
 
+  // For a caller that has made it true.
+  void raise_floor(int row, V floor) { headers_[row].floor = floor; }
+
   // For when the prices were rounded up to integers.
   void round_floors_up();
 
@@ -66,6 +71,7 @@ class Shortlists {
     Buffer<std::int32_t> cols;
     Buffer<std::uint32_t> masks;
     std::vector<Candidate> candidates;
+    BoxScan::Scratch boxes;
   };
 
   Row read(int row, Scratch& scratch) const;
@@ -79,6 +85,7 @@ class Shortlists {
   Buffer<std::int32_t> cols_;
   Buffer<V> costs_;
   std::int64_t mean_entries_ = 1;
+  std::optional<BoxScan> box_scan_;
   Team team_;
   std::vector<Scratch> scratches_;
 };

@@ -77,19 +77,18 @@ class Solve {
   void price_the_unmatched() {
     const auto rows = transposed_ ? request_.unmatched_cols : request_.unmatched_rows;
     const auto cols = transposed_ ? request_.unmatched_rows : request_.unmatched_cols;
+    const auto huge = [](Wide cost) { return std::isfinite(cost.hi) && std::abs(cost.hi) > kHuge; };
+    if (std::ranges::any_of(rows, huge) || std::ranges::any_of(cols, huge)) shrink();
+    const double factor = sign_ * scale_;
     Wide least = kInf;
-    for (const Wide cost : cols) least = std::min(least, cost.scaled(sign_));
-    if (least == kInf) least = 0;
-    const auto bounded = [](Wide sum, Wide part) {
-      constexpr double kLargest = std::numeric_limits<double>::max();
-      return std::isinf(sum.hi) && !std::isinf(part.hi) ? std::copysign(kLargest, sum.hi) : sum;
-    };
-    for (const Wide cost : rows) escapes_.push_back(bounded(cost.scaled(sign_) + least, cost));
-    for (const Wide cost : cols) bases_.push_back(bounded(least - cost.scaled(sign_), cost));
+    for (const Wide cost : cols) least = std::min(least, cost.scaled(factor));
+    if (least == kInf || scale_ != 1) least = 0;
+    for (const Wide cost : rows) escapes_.push_back(cost.scaled(factor) + least);
+    for (const Wide cost : cols) bases_.push_back(least - cost.scaled(factor));
     if (std::ranges::all_of(bases_, [](Wide base) { return base == 0; })) bases_.clear();
     problem_.escapes = escapes_;
     problem_.bases = bases_;
-    problem_.integral = problem_.integral && whole_numbers(escapes_) && whole_numbers(bases_);
+    problem_.integral &= scale_ == 1 && whole_numbers(escapes_) && whole_numbers(bases_);
   }
 
   // An assignment that is optimal when every row may escape at one cost is the cheapest of its
@@ -98,30 +97,31 @@ class Solve {
     problem_.costs.arrange(context_.control);
     const Cardinality most = largest_matching(problem_, {}, context_);
     if (!most.witness) return solve_exactly();
-    const double typical = typical_least_cost(problem_.costs, context_);
+    if (!(survey() < kHuge)) shrink();
+    const ScaledCosts costs(problem_.costs, scale_);
+    const double typical = typical_least_cost(costs, context_);
     double step = 8 * std::abs(typical);
-    for (int round = 0;; ++round) {
-      const double next = next_cost_above(problem_.costs, typical + step / 16, context_);
-      if (next < kInf && (round > 1 || step == 0)) step = std::max(step, 2 * (next - typical));
-      if (step == 0) step = 1;
-      // Beyond this the true escape cost is no double; the Wide path scales it like the costs.
-      overflow_ = !(std::abs(typical) + step < kHuge);
-      const double scale = overflow_ ? kShrink : 1;
-      if (overflow_) step = std::numeric_limits<double>::max();
-      const Wide escape = overflow_ ? Wide(step * scale * 0x1p34) : Wide::sum(typical, step);
-      escapes_.assign(problem_.rows(), escape);
+    for (int round = 0; step < kInf; ++round, step *= 16) {
+      if (round > 1 || step == 0) {  // jumps any gap up to the blockers
+        const double next = next_cost_above(costs, typical + step / 16, context_);
+        if (next < kInf) step = std::max(step, 2 * (next - typical));
+        if (step == 0) step = scale_;
+      }
+      escapes_.assign(problem_.rows(), Wide::sum(typical, step));
       problem_.escapes = escapes_;
       solve_exactly();
       const auto pairs = std::count_if(answer_.row_to_col, answer_.row_to_col + answer_.rows,
                                        [](int col) { return col >= 0; });
       if (pairs >= most.pairs) return;
-      if (overflow_) throw Unsound();
-      step *= 16;
     }
+    throw Unsound();
   }
 
   void solve_exactly() {
-    if (overflow_) return solve_wide_from(nullptr, kShrink);
+    if (scale_ != 1) {
+      survey();  // a bad cost is reported before infeasibility
+      return solve_wide_from(nullptr);
+    }
     Precision precision = Precision::costs_too_large;
     bool solved = false;
     try {
@@ -131,15 +131,22 @@ class Solve {
         state_.reset(problem_);
         precision = solve_in_doubles(Start::careful);
       }
-      if (precision == Precision::enough) return write(problem_, state_, 1);
+      if (precision == Precision::enough) return write(problem_, state_);
       solved = true;
     } catch (const Infeasible&) {
       if (survey() < kHuge) throw;  // or else a cost may have overflowed into a forbidden one
     } catch (const Unsound&) {
     }
-    const bool huge = !(survey() < kHuge);
-    const bool warm = solved && !huge && problem_.integral && precision == Precision::costs_too_large;
-    solve_wide_from(warm ? &state_ : nullptr, huge ? kShrink : 1);
+    if (!problem_.costs.integers && !(survey() < kHuge)) shrink();
+    const bool near = solved && problem_.integral && precision == Precision::costs_too_large;
+    solve_wide_from(near ? &state_ : nullptr);
+  }
+
+  // From here on everything is smaller by kShrink, and is solved in Wide arithmetic.
+  void shrink() {
+    scale_ = kShrink;
+    for (Wide& escape : escapes_) escape = escape.scaled(kShrink);
+    for (Wide& base : bases_) base = base.scaled(kShrink);
   }
 
   Precision solve_in_doubles(Start start) {
@@ -151,26 +158,17 @@ class Solve {
     return judge_precision(problem_, state_);
   }
 
-  void solve_wide_from(const State<double>* rough, double scale) {
-    std::vector<Wide> escapes, bases;
-    for (const Wide escape : escapes_) escapes.push_back(escape.scaled(overflow_ ? 1 : scale));
-    for (const Wide base : bases_) bases.push_back(base.scaled(scale));
-    ScaledCosts costs(problem_.costs, scale);
-    const Problem scaled{costs, escapes, bases, problem_.integral};
+  void solve_wide_from(const State<double>* rough) {
     problem_.costs.arrange(context_.control);
-    write(scaled, solve_wide(scaled, rough, context_), scale);
+    ScaledCosts costs(problem_.costs, scale_);
+    const Problem scaled{costs, problem_.escapes, problem_.bases, problem_.integral};
+    write(scaled, solve_wide(scaled, rough, context_));
   }
 
-  // The largest finite magnitude in the problem. Throws InvalidCost.
+  // The largest finite magnitude of a cost. Throws InvalidCost.
   double survey() {
     try {
-      double largest = largest_cost(problem_.costs, transposed_, context_);
-      for (const auto* values : {&escapes_, &bases_}) {
-        for (const Wide value : *values) {
-          if (std::isfinite(value.hi)) largest = std::max(largest, std::abs(value.hi));
-        }
-      }
-      return largest;
+      return largest_cost(problem_.costs, transposed_, context_);
     } catch (InvalidCost& invalid) {
       if (transposed_) std::swap(invalid.row, invalid.col);
       invalid.value *= sign_;
@@ -208,8 +206,8 @@ class Solve {
   }
 
   template <class V>
-  void write(const Problem& problem, const State<V>& state, double scale) {
-    const double factor = sign_ / scale;
+  void write(const Problem& problem, const State<V>& state) {
+    const double factor = sign_ / scale_;
     std::fill_n(answer_.row_to_col, answer_.rows, kFree);
     double total = 0, residue = 0;
     for (int row = 0; row < problem.rows(); ++row) {
@@ -256,7 +254,7 @@ class Solve {
   const bool transposed_;
   const double sign_;
   std::vector<Wide> escapes_, bases_;
-  bool overflow_ = false;
+  double scale_ = 1;
   Problem problem_;
   Answer& answer_;
   Context& context_;

@@ -96,6 +96,11 @@ struct Kernels {
   // From one point to `count` others (padded), whose k-th coordinates start at others + k * step.
   void (*distances)(Metric, const double* point, const double* others, std::ptrdiff_t step,
                     int dimensions, int count, double* out);
+
+  // From one point to the nearest, or farthest, point of `count` boxes (padded). Along axis k
+  // their low ends start at sides + 2 * k * count, and their high ends follow.
+  void (*box_distances)(Metric, const double* point, const double* sides, int count, int dimensions,
+                        bool farthest, double* out);
 };
 
 }  // namespace lsap

@@ -25,6 +25,7 @@ constinit const Kernels table = {
     .improved = improved,
     .raise_prices = raise_prices,
     .distances = distances,
+    .box_distances = box_distances,
 };
 
 }  // namespace lsap::LSAP_TARGET

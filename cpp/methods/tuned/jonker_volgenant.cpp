@@ -9,6 +9,7 @@
 // rectangle skips column reduction, so its unmatched columns keep the lowest price.
 #include <algorithm>
 
+#include "engine/cardinality.hpp"
 #include "engine/paths.hpp"
 #include "engine/tune.hpp"
 #include "methods/tuned/tuned.hpp"
@@ -64,6 +65,8 @@ class JonkerVolgenant {
       problem_.costs.pack(space_.costs.data(), width_);
     } else {
       problem_.costs.arrange(context_.control);
+      // Finding this out by dense searches would take far longer than reading the entries.
+      if (problem_.costs.sparse()) check_feasible(problem_, {}, context_);
     }
   }
 

@@ -9,6 +9,7 @@
 #include "engine/coarse.hpp"
 #include "engine/monge.hpp"
 #include "engine/paths.hpp"
+#include "engine/plateaus.hpp"
 #include "engine/tune.hpp"
 #include "methods/tuned/tuned.hpp"
 
@@ -16,7 +17,7 @@ namespace lsap {
 namespace {
 
 // Bounds on the auction as a whole; no ordinary problem comes near them.
-constexpr int kMostPhases = 64, kMostDrags = 64;
+constexpr int kMostPhases = 64, kMostDrags = 64, kMostLateDrags = 8;
 
 class ShortlistMethod {
  public:
@@ -55,12 +56,13 @@ class ShortlistMethod {
     const auto solve = [this](const Problem& sample, State<double>& state) {
       Context context(context_.control, context_.threads);
       context.reports = false;
-      DenseWorkspace space;
       if (suits_jonker_volgenant(sample)) {
-        jonker_volgenant(sample, state, Start::cold, context, space);
-      } else {
-        shortlist(sample, state, Start::cold, context);
+        DenseWorkspace space;
+        return jonker_volgenant(sample, state, Start::cold, context, space);
       }
+      ShortlistMethod smaller(sample, state, context);
+      smaller.run(Start::cold);
+      first_epsilon_ = smaller.first_epsilon_ * TUNE(INHERIT, 0.35);
     };
     if (guess_from_sample(problem_, state_, context_, solve)) lists_.forget();
   }
@@ -79,39 +81,49 @@ class ShortlistMethod {
   }
 
   void bid_and_finish() {
-    double gap = auction_.spread();
-    if (gap == 0 && problem_.integral) gap = 1;
-    double epsilon = gap * TUNE(EPS0, 2), enough = gap * TUNE(EPS1, 0.02);
-    if (problem_.integral) enough = std::max(enough, TUNE(EPSI, 0.1));
-    for (int phase = 0; phase < kMostPhases && drags_ < kMostDrags; ++phase) {
-      if (!(epsilon > 0 && epsilon < kInf)) break;
-      run_phase(epsilon, phase == 0 ? TUNE(PAT0, 16) : TUNE(PAT1, 64));
+    const double gap = std::max(auction_.spread(), problem_.integral ? 0.25 : 0.0);
+    double epsilon = std::max(gap * TUNE(EPS0, 2), first_epsilon_), divisor = TUNE(DIV, 5);
+    const double enough = gap > 0 ? gap * TUNE(EPS1, 0.02) : epsilon;
+    std::size_t may_stay_free = static_cast<std::size_t>(std::sqrt(problem_.rows()) * TUNE(FEW, 0.16));
+    double patience = TUNE(FIN, 16);
+    int failed_flattenings = 0;
+    for (int phase = 0; phase < kMostPhases && epsilon > 0 && epsilon < kInf; ++phase) {
+      if (!run_phase(epsilon, may_stay_free, phase == 0)) break;
+      if (phase == 0) first_epsilon_ = epsilon;
+      if (epsilon <= (problem_.integral ? TUNE(EPSI, 0.1) : auction_.resolution())) break;
       if (epsilon <= enough) {
-        if (problem_.integral && epsilon <= TUNE(EPSI, 0.1)) break;
-        if (finish(TUNE(FIN, 16))) return;
-        enough = epsilon / 25;
+        const bool ready = problem_.integral || !has_plateaus(problem_, state_, lists_, epsilon) ||
+                           flatten_plateaus(problem_, state_, lists_, context_) ||
+                           ++failed_flattenings > 3;
+        if (ready && finish(patience)) return;
+        patience *= 2;
       }
-      epsilon /= TUNE(DIV, 5);
+      epsilon /= divisor;
     }
     finish(kInf);
   }
 
   // A phase that drags has prices far from their end, which a larger epsilon reaches sooner; or
-  // it has no end, because the problem is infeasible.
-  void run_phase(double& epsilon, double patience) {
-    auction_.begin_phase(epsilon);
+  // it has no end, because the problem is infeasible. False if the auction is to be given up.
+  bool run_phase(double& epsilon, std::size_t may_stay_free, bool first) {
+    auction_.begin_phase(epsilon, may_stay_free);
     trace("begin", epsilon);
-    while (!auction_.bid(epsilon, patience) && ++drags_ < kMostDrags) {
+    std::size_t free_before = problem_.rows();
+    while (!auction_.bid(epsilon, first ? TUNE(PAT0, 12) : TUNE(PAT1, 48))) {
       trace("drag", epsilon);
-      if (drags_ == (problem_.costs.sparse() ? 1 : 4)) check_feasible();
+      if (++drags_ == (problem_.costs.sparse() ? 1 : 4)) check_feasible(problem_, state_.row_to_col, context_);
+      if (drags_ > kMostDrags || (!first && ++late_drags_ > kMostLateDrags)) return false;
+      // A few rows in a price war are placed sooner by paths, which keep the others within epsilon.
+      const std::size_t free = auction_.free_rows();
+      if (free <= kFewRows && (!first || 3 * free > 2 * free_before)) {
+        paths_.match_free_rows();
+        break;
+      }
+      free_before = free;
       epsilon *= TUNE(MUL, 4);
     }
     trace("phase", epsilon);
-  }
-
-  void check_feasible() {
-    const Cardinality most = largest_matching(problem_, state_.row_to_col, context_);
-    if (most.witness) throw *most.witness;
+    return true;
   }
 
   const Problem& problem_;
@@ -120,7 +132,8 @@ class ShortlistMethod {
   Shortlists<double> lists_;
   Paths<double> paths_;
   Auction auction_;
-  int drags_ = 0;
+  int drags_ = 0, late_drags_ = 0;
+  double first_epsilon_ = 0;  // a hint before the auction; after it, what its first phase needed
 };
 
 }  // namespace

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lsap._costs.dense import DenseCosts, as_array, readable
+from lsap._costs.dense import DenseCosts, as_array, as_dense
 from lsap._errors import InvalidCostError
 from lsap._types import Array, Indices
 
@@ -123,9 +123,8 @@ def _as_points(given: Any, name: str, metric: str) -> Array:
         raise InvalidCostError(f"{name} must be (points, coordinates), not of shape {array.shape}")
     if np.ma.is_masked(array):
         raise InvalidCostError(f"{name} has masked coordinates")
-    points = np.array(readable(np.asarray(array)), np.float64, order="C")
-    if points.ndim == 1:
-        points = points[:, None]
+    table = as_dense(array[:, None] if array.ndim == 1 else array).values
+    points = np.array(table, np.float64, order="C")
     unfit = ~np.isfinite(points).all(axis=1)
     if unfit.any():
         raise InvalidCostError(f"point {unfit.argmax()} of {name} has a NaN or infinite coordinate")
