@@ -159,7 +159,7 @@ void encode_block(const Matrix<Value>& values, bool negate, int unit, const Numb
     const Number highest = from_array<Number>(top, 1)[0];
     const auto view = values.view();
     const std::int64_t row_step = cells.stride(0) / static_cast<std::int64_t>(cells.shape(2));
-    const nb::gil_scoped_release no_gil;
+    const WithoutGil no_gil;
     for (std::int64_t row = 0; row < rows; ++row) {
       Number* out = static_cast<Number*>(cells.data()) + row * row_step;
       for (std::int64_t col = 0; col < cols; ++col) {

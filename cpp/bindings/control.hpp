@@ -3,6 +3,7 @@
 
 #include <nanobind/nanobind.h>
 
+#include "bindings/gil.hpp"
 #include "support/control.hpp"
 
 namespace lsap {
@@ -14,14 +15,16 @@ namespace nb = nanobind;
 template <class Work>
 auto run_controlled(const nb::tuple& limits, Work work) {
   const nb::object report = limits[2];
-  Control control(nb::cast<int>(limits[0]), nb::cast<double>(limits[1]),
-                  [&report](std::int64_t done, std::int64_t total) {
-                    nb::gil_scoped_acquire gil;
-                    if (PyErr_CheckSignals() != 0) throw nb::python_error();
-                    if (!report.is_none()) report(done, total);
-                  });
+  const int threads = nb::cast<int>(limits[0]);
+  const double seconds = nb::cast<double>(limits[1]);
   try {
-    nb::gil_scoped_release no_gil;
+    WithoutGil no_gil;
+    Control control(threads, seconds, [&](std::int64_t done, std::int64_t total) {
+      no_gil.with_gil([&] {
+        if (PyErr_CheckSignals() != 0) throw nb::python_error();
+        if (!report.is_none()) report(done, total);
+      });
+    });
     return work(control);
   } catch (const TimedOut& error) {
     PyErr_SetString(PyExc_TimeoutError, error.what());
