@@ -6,14 +6,25 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module NumPy)
 find_package(Threads REQUIRED)
+include(cpp/options.cmake)
+
+option(LSAP_CHECKS "Build the native test program of cpp/checks" OFF)
+option(LSAP_MODULES "Build the Python extension modules" ON)
+if(LSAP_MODULES)
+  find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module NumPy)
+endif()
+if(LSAP_CHECKS)
+  include(cpp/checks/checks.cmake)
+endif()
+if(NOT LSAP_MODULES)
+  return()
+endif()
+
 execute_process(
   COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
   OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)
-
-include(cpp/options.cmake)
 
 # lsap_module(NAME SOURCE...) builds the extension module lsap.NAME. There are several, so that
 # `import lsap` loads only the engine.

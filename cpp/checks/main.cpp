@@ -1,0 +1,209 @@
+// lsap_check [ROUNDS] runs the C++ without Python: under sanitizers, and on other processors.
+//
+// It prints a digest of each answer's pairs, so the outputs of two builds can be compared. It fails
+// if threads or the instruction set change an answer, or if a path of the engine was never taken.
+// Whether the answers are optimal is for the Python tests to say.
+#include <cinttypes>
+#include <cstdio>
+#include <cstdlib>
+#include <deque>
+#include <map>
+#include <string>
+
+#include "checks/cases.hpp"
+#include "engine/batch.hpp"
+#include "methods/classic/brute_force.hpp"
+#include "methods/classic/parallel_hungarian.hpp"
+
+namespace lsap::checks {
+namespace {
+
+constexpr int kThreads = 3;
+constexpr double kHangSeconds = 600;
+
+int faults = 0;
+std::map<std::string, std::int64_t> reached;
+
+void expect(bool holds, const std::string& otherwise) {
+  if (holds) return;
+  std::fprintf(stderr, "FAULT: %s\n", otherwise.c_str());
+  ++faults;
+}
+
+// FNV-1a, a number at a time.
+std::uint64_t digest(std::span<const int> numbers, std::uint64_t hash = 0xcbf29ce484222325) {
+  for (const int number : numbers) hash = (hash ^ static_cast<unsigned>(number)) * 0x100000001b3;
+  return hash;
+}
+
+void count_paths(const Stats& stats) {
+  reached["the auction"] += stats.phases;
+  reached["shortest paths"] += stats.augmentations;
+  reached["scans by boxes"] += stats.box_scans;
+  reached["the Monge start"] += stats.monge_starts;
+  reached["the coarse start"] += stats.coarse_starts;
+  reached["flattening"] += stats.flattenings;
+  reached["level searches"] += stats.level_searches;
+  reached["a restart"] += stats.restarts;
+  reached["wide arithmetic"] += stats.wide_solves;
+}
+
+Answers solve_requests(std::span<const Request> requests, int threads) {
+  Control control(threads, kHangSeconds);
+  const auto request = [&](std::int64_t index) { return requests[index]; };
+  return solve_all(std::ssize(requests), request, control);
+}
+
+// The digest of the pairs, or of what the first error names.
+std::uint64_t outcome(std::span<const Request> requests, int threads) {
+  try {
+    const Answers all = solve_requests(requests, threads);
+    std::uint64_t hash = digest({});
+    for (const Answer& answer : all.answers) {
+      count_paths(answer.stats);
+      hash = digest({answer.row_to_col, answer.row_to_col + answer.rows}, hash);
+    }
+    return hash;
+  } catch (const ProblemFailed& failed) {
+    try {
+      std::rethrow_exception(failed.error);
+    } catch (const Infeasible& witness) {
+      ++reached["an infeasible problem"];
+      return digest(witness.rows, digest(witness.cols)) + failed.index;
+    } catch (const InvalidCost& invalid) {
+      ++reached["an invalid cost"];
+      return digest(std::vector{invalid.row, invalid.col}) + failed.index;
+    }
+  }
+}
+
+// Prints run(1) on the baseline, which each instruction set must repeat on several threads.
+template <class Run>
+void compare(const std::string& name, Run run) {
+  use_kernels("baseline");
+  const std::uint64_t expected = run(1);
+  std::printf("%s %016" PRIx64 "\n", name.c_str(), expected);
+  std::fflush(stdout);
+  for (const Kernels* some : supported_kernels()) {
+    use_kernels(some->name);
+    expect(run(kThreads) == expected, name + " differs with threads and " + some->name);
+  }
+}
+
+std::string label(std::string what, std::initializer_list<int> numbers) {
+  for (const int number : numbers) what.append(" ").append(std::to_string(number));
+  return what;
+}
+
+void check_one(Kind kind, Option option, int rows, int cols, Method method, Random& random) {
+  Case made(kind, option, rows, cols, random.bits());
+  made.request.method = method;
+  compare(label("kind, option, method, shape:", {int(kind), int(option), int(method), rows, cols}),
+          [&](int threads) { return outcome({&made.request, 1}, threads); });
+}
+
+void check_engine(Random& random) {
+  for (int index = 0; index < kKinds * kOptions; ++index) {
+    const auto kind = static_cast<Kind>(index / kOptions);
+    const auto option = static_cast<Option>(index % kOptions);
+    for (const int most : {6, 20, 40, 70, 180}) {
+      const int rows = random.below(most), cols = random.below(2) ? rows : random.below(most);
+      for (const Method method : {Method::jonker_volgenant, Method::shortlist}) {
+        check_one(kind, option, rows, cols, method, random);
+      }
+    }
+    // Large enough for the starts, the boxes and the threads.
+    const int side = (kind >= Kind::sparse ? 1100 : 600) + random.below(100);
+    if (option == Option::none) {
+      check_one(kind, option, side, side, Method::automatic, random);
+    } else if (random.below(3) == 0) {
+      check_one(kind, option, side / 2, 200 + random.below(side), Method::automatic, random);
+    }
+  }
+}
+
+// From the answer to another problem, which the engine must not trust.
+void check_start(Kind kind, Option option, int side, Random& random) {
+  const Case earlier(Kind::uniform, Option::none, side, side, random.bits());
+  const Answers all = solve_requests({&earlier.request, 1}, 1);
+  const Answer& start = all.answers.front();
+  const std::vector<std::int64_t> pairs(start.row_to_col, start.row_to_col + side);
+  Case made(kind, option, side, side, random.bits());
+  made.request.start_row_to_col = pairs;
+  made.request.start_row_duals = {start.duals, pairs.size()};
+  made.request.start_col_duals = {start.duals + side, pairs.size()};
+  compare(label("start", {int(kind), int(option), side}),
+          [&](int threads) { return outcome({&made.request, 1}, threads); });
+}
+
+void check_batch(Option option, Random& random) {
+  std::deque<Case> cases;
+  std::vector<Request> requests;
+  for (int index = 0; index < 300; ++index) {
+    // Batches with an option have no failures; the one without has many.
+    const auto kind = static_cast<Kind>(random.below(kKinds));
+    if (kind == Kind::with_nan && option != Option::none) continue;
+    const int rows = random.below(60), cols = random.below(60);
+    requests.push_back(cases.emplace_back(kind, option, rows, cols, random.bits()).request);
+  }
+  compare(label("batch", {int(option)}), [&](int threads) { return outcome(requests, threads); });
+}
+
+using Task = classic::Task<std::int64_t>;
+
+std::vector<int> brute_force(const Task& task) { return classic::brute_force(task).row_to_col; }
+
+std::vector<int> parallel_hungarian(const Task& task) {
+  return classic::ParallelHungarian<std::int64_t>(task).run().row_to_col;
+}
+
+std::vector<std::int64_t> integer_cells(int side, Random& random) {
+  std::vector<std::int64_t> cells(side * side);
+  for (std::int64_t& cell : cells) cell = random.below(side);
+  return cells;
+}
+
+void check_classic(const char* name, std::vector<int> method(const Task&), int side,
+                   Random& random) {
+  const auto cells = integer_cells(side, random);
+  compare(name, [&](int threads) {
+    Control control(threads, kHangSeconds);
+    return digest(method({cells.data(), side, side, control}));
+  });
+}
+
+// An error on one thread has to stop the others.
+void check_time_limit(Random& random) {
+  const auto cells = integer_cells(16, random);
+  Control control(kThreads, 0.1, [](std::int64_t, std::int64_t) {});
+  try {
+    brute_force({cells.data(), 16, 16, control});
+    expect(false, "the time limit was ignored");
+  } catch (const TimedOut&) {
+  }
+}
+
+void check_round(int seed) {
+  Random random(seed);
+  check_engine(random);
+  for (int kind = 0; kind < kKinds; ++kind) {
+    const auto option = static_cast<Option>(random.below(kOptions));
+    for (const int side : {30, 200}) check_start(static_cast<Kind>(kind), option, side, random);
+  }
+  for (int option = 0; option < kOptions; ++option) check_batch(Option{option}, random);
+  check_classic("brute-force", brute_force, 10, random);
+  check_classic("parallel-hungarian", parallel_hungarian, 1100, random);
+  check_time_limit(random);
+}
+
+}  // namespace
+}  // namespace lsap::checks
+
+int main(int count, char** arguments) {
+  using namespace lsap::checks;
+  const int rounds = count > 1 ? std::atoi(arguments[1]) : 1;
+  expect(rounds > 0, "usage: lsap_check [ROUNDS]");
+  for (int seed = 0; seed < rounds; ++seed) check_round(seed);
+  for (const auto& [path, times] : reached) expect(times > 0, "no problem reached " + path);
+  return faults != 0;
+}
