@@ -1,0 +1,126 @@
+// lsap._variants: k best, bottleneck, capacities and the scan of a distributed block.
+// src/lsap/_variants.pyi describes the calls.
+#include <algorithm>
+
+#define LSAP_IMPORTS_NUMPY
+#include <nanobind/ndarray.h>
+
+#include "bindings/control.hpp"
+#include "bindings/requests.hpp"
+#include "bindings/results.hpp"
+#include "variants/block_scan.hpp"
+#include "variants/ranking.hpp"
+#include "variants/threshold.hpp"
+#include "variants/transport.hpp"
+
+namespace lsap {
+namespace {
+
+// Each row is a Wide's two halves.
+using Duals = nb::ndarray<const double, nb::shape<-1, 2>, nb::c_contig, nb::device::cpu>;
+using Capacities = nb::ndarray<const std::int32_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+nb::handle instruction_set;  // _core's function, held for good
+
+// Calls work(Context&) without the GIL, and words its failures as the engine does.
+template <class Work>
+auto run(const nb::tuple& limits, Work work) {
+  // This module has its own copy of the dispatch.
+  use_kernels(nb::cast<const char*>(instruction_set()));
+  ProblemFailed failed;
+  try {
+    return run_controlled(limits, [&](Control& control) {
+      Context context(control, 1);
+      return work(context);
+    });
+  } catch (...) {
+    failed.error = std::current_exception();
+  }
+  failed.index = 0;
+  raise_failure(failed, false);
+}
+
+template <class Stored, class T>
+nb::object to_array(const std::vector<T>& values, int type) {
+  npy_intp count = std::ssize(values);
+  PyObject* const array = PyArray_SimpleNew(1, &count, type);
+  if (!array) throw nb::python_error();
+  std::ranges::copy(values,
+                    static_cast<Stored*>(PyArray_DATA(reinterpret_cast<PyArrayObject*>(array))));
+  return nb::steal(array);
+}
+
+nb::object to_number(Wide value, bool integer) {
+  if (!integer) return nb::float_(value.hi);
+  return nb::int_(nb::float_(value.hi)) + nb::int_(nb::float_(value.lo));
+}
+
+std::vector<Wide> to_wide(const Duals& duals, int count) {
+  if (duals.shape(0) != static_cast<std::size_t>(count))
+    throw nb::value_error("a dual for each line");
+  std::vector<Wide> values(count);
+  for (int line = 0; line < count; ++line) values[line] = {duals(line, 0), duals(line, 1)};
+  return values;
+}
+
+class Ranks {
+ public:
+  Ranks(nb::object request, const nb::tuple& limits) : arrays_(std::move(request)) {
+    const Request parsed = ParsedRequest(arrays_, false).at(0);
+    run(limits, [&](Context& context) { ranking_.emplace(parsed, context.control); });
+  }
+
+  nb::object next(const nb::tuple& limits) {
+    const auto ranked =
+        run(limits, [&](Context& context) { return ranking_->next(context.control); });
+    if (!ranked) return nb::none();
+    return nb::make_tuple(to_array<std::int64_t>(ranked->row_to_col, NPY_INT64),
+                          to_number(ranked->cost, ranked->integers));
+  }
+
+ private:
+  nb::object arrays_;
+  std::optional<Ranking> ranking_;
+};
+
+nb::object threshold(nb::handle given, bool integer, const nb::tuple& limits) {
+  const Request request = ParsedRequest(given, false).at(0);
+  return to_number(run(limits, [&](Context& context) { return least_threshold(request, context); }),
+                   integer);
+}
+
+nb::object fill(nb::handle given, const Capacities& room, const nb::tuple& limits) {
+  const Request request = ParsedRequest(given, false).at(0);
+  const std::vector<int> capacities(room.data(), room.data() + room.size());
+  if (std::ssize(capacities) != request.cols()) throw nb::value_error("a capacity for each column");
+  const auto work = [&](Context& context) { return fill_columns(request, capacities, context); };
+  return to_array<std::int64_t>(run(limits, work), NPY_INT64);
+}
+
+nb::tuple scan(nb::handle given, const Duals& u, const Duals& v, int first_row, int first_col,
+               int depth, std::uint32_t seed, bool flat, const nb::tuple& limits) {
+  const Request request = ParsedRequest(given, false).at(0);
+  const auto row_duals = to_wide(u, request.rows()), col_duals = to_wide(v, request.cols());
+  const BlockScan wanted{row_duals, col_duals, first_row, first_col, depth, seed, flat};
+  const BlockLists lists =
+      run(limits, [&](Context& context) { return scan_block(request, wanted, context); });
+  return nb::make_tuple(to_array<double>(lists.reduced, NPY_DOUBLE),
+                        to_array<std::uint32_t>(lists.lots, NPY_UINT32),
+                        to_array<std::int32_t>(lists.partners, NPY_INT32));
+}
+
+}  // namespace
+}  // namespace lsap
+
+NB_MODULE(_variants, module) {
+  using namespace lsap;
+  if (_import_array() < 0) throw nb::python_error();
+  instruction_set =
+      nb::object(nb::module_::import_("lsap._core").attr("instruction_set")).release();
+  nb::class_<Ranks>(module, "Ranks")
+      .def(nb::init<nb::object, const nb::tuple&>())
+      .def("next", &Ranks::next);
+  module.def("least_threshold", threshold);
+  module.def("fill_columns", fill);
+  module.def("scan_block", scan);
+}

@@ -1,0 +1,336 @@
+// A part of the assignments is given by the rows that are fixed and the pairs that are banned.
+// Once its best is returned, the rest of it is split: child t fixes the first t of its loose rows
+// and bans the next one's pair. A child waits in the queue under a bound, and is solved only when
+// that bound comes first, by one shortest path from the banned pair's row back to its column.
+//
+// In a rectangle the unmatched columns act as if held by rows of zero cost. So a path may enter
+// one of them and go on to any column at its price above the level, which leaves that one
+// unmatched.
+#include "variants/ranking.hpp"
+
+#include <algorithm>
+#include <queue>
+
+#include "costs/scaled.hpp"
+#include "engine/precision.hpp"
+#include "variants/search.hpp"
+
+namespace lsap {
+namespace {
+
+// A child is first sought only this much further from the optimum than its bound, as a share of
+// that distance. Less, and children are sought again and again; more, and each search is long.
+constexpr double kLeeway = 0.25;
+// After this many such searches the next has no limit, since the child may have no assignment.
+constexpr int kShortSearches = 4;
+
+struct Loose {
+  int row;
+  Wide price;  // of its column, above the level
+};
+
+struct Part {
+  std::vector<int> row_to_col;
+  std::vector<Loose> loose;
+  std::vector<std::pair<int, int>> banned;  // sorted; of loose rows only
+  Wide cost;
+  double magnitude = 0;  // the summed sizes of the costs used
+
+  double highest_price() const {
+    double highest = 0;
+    for (const Loose& one : loose) highest = std::max(highest, std::abs(one.price.hi));
+    return highest;
+  }
+
+  std::span<const std::pair<int, int>> bans(int row) const {
+    const auto first = std::ranges::lower_bound(banned, std::pair(row, 0));
+    return {first, std::lower_bound(first, banned.end(), std::pair(row + 1, 0))};
+  }
+
+  // A test of whether the row may take a column.
+  auto allows(int row) const {
+    return [some = bans(row), row](int col) {
+      return some.empty() || !std::ranges::binary_search(some, std::pair(row, col));
+    };
+  }
+};
+
+struct Child {
+  Wide key;
+  std::shared_ptr<const Part> parent;
+  std::int64_t serial;
+  int place;
+  short searches;
+  bool solved;  // the key is its cost, not a bound
+
+  // The queue's top is the greatest. Of equal keys a solved child is ready; then the oldest leads,
+  // which keeps the lists of banned pairs short.
+  bool operator<(const Child& other) const {
+    if (key != other.key) return other.key < key;
+    return solved != other.solved ? other.solved : other.serial < serial;
+  }
+};
+
+}  // namespace
+
+class Ranking::Partition {
+ public:
+  Partition(const Request& request, Control& control)
+      : transposed_(request.rows() > request.cols()),
+        given_(open_costs(request, transposed_, control)),
+        context_(std::in_place, control, 1),
+        scale_(safe_scale(checked_magnitude(*given_, request, transposed_, *context_))),
+        sign_(request.maximize ? -1 : 1),
+        costs_(*given_, scale_),
+        reader_(costs_),
+        search_(costs_, context_->pacer),
+        col_to_row_(costs_.cols),
+        into_(costs_.cols),
+        open_price_(costs_.cols) {
+    adopt(request);
+  }
+
+  std::optional<Ranked> next(Control& control) {
+    context_.emplace(control, 1);  // in the same place, so the search's pacer stays good
+    if (std::exchange(begun_, true)) {
+      if (last_) split(std::move(last_));
+      last_ = best_child();
+    }
+    if (!last_) return {};
+    Ranked ranked{last_->row_to_col, last_->cost.scaled(sign_ / scale_) + 0.0, costs_.integers};
+    if (transposed_) {
+      ranked.row_to_col.assign(costs_.cols, kFree);
+      for (int row = 0; row < costs_.rows; ++row) ranked.row_to_col[last_->row_to_col[row]] = row;
+    }
+    return ranked;
+  }
+
+ private:
+  // The engine's duals are rounded, so it finishes once more from them in Wide arithmetic.
+  void adopt(const Request& request) {
+    const Problem problem{costs_, {}, {}, costs_.integers};
+    const auto duals = transposed_ ? request.start_row_duals : request.start_col_duals;
+    State<double> rough;
+    rough.reset(problem);
+    bool usable = scale_ == 1;
+    for (int line = 0; line < std::ssize(request.start_row_to_col); ++line) {
+      const auto partner = static_cast<int>(request.start_row_to_col[line]);
+      if (partner < 0) continue;
+      const int col = transposed_ ? line : partner;
+      rough.pair(transposed_ ? partner : line, col, 0);
+      rough.price[col] = -sign_ * duals[col];
+      usable &= std::isfinite(duals[col]);
+    }
+    last_ = std::make_shared<Part>();
+    if (costs_.rows == 0) return;
+    const State<Wide> state = solve_wide(problem, usable ? &rough : nullptr, *context_);
+    last_->row_to_col = state.row_to_col;
+    add_up(*last_);
+    // Of equal optima, the one that `solve` gives comes first. The same prices prove it.
+    Part given;
+    given.row_to_col = rough.row_to_col;
+    add_up(given);
+    if (given.cost == last_->cost) *last_ = given;
+    optimum_ = last_->cost;
+    for (int row = 0; row < costs_.rows; ++row) {
+      last_->loose.push_back({row, state.price[last_->row_to_col[row]] - state.level});
+    }
+  }
+
+  void add_up(Part& part) {
+    part.cost = part.magnitude = 0;
+    for (int row = 0; row < costs_.rows; ++row) {
+      const Wide cost = costs_.find(row, part.row_to_col[row]);
+      part.cost += cost;
+      part.magnitude += std::abs(cost.hi);
+    }
+    if (!std::isfinite(part.cost.hi)) throw Unsound();
+    context_->pacer.spend(16 * std::int64_t{costs_.rows});
+  }
+
+  // Sets the search up for the part.
+  void enter(const Part& part) {
+    std::ranges::fill(col_to_row_, kFree);
+    search_.reset_columns();
+    for (int row = 0; row < costs_.rows; ++row) {
+      col_to_row_[part.row_to_col[row]] = row;
+      search_.set_open(part.row_to_col[row], false);
+    }
+    for (const auto& [row, price] : part.loose) {
+      search_.set_open(part.row_to_col[row], true);
+      search_.set_price(part.row_to_col[row], price);
+    }
+    context_->pacer.spend(4 * std::int64_t{costs_.cols});
+  }
+
+  Wide value(int row, int col) const { return costs_.find(row, col) + search_.price(col); }
+
+  // A child's path leaves its row by one pair and enters its column by another, so the least
+  // reduced costs of those bound it.
+  void split(std::shared_ptr<Part> part) {
+    enter(*part);
+    for (int col = 0; col < costs_.cols; ++col) {
+      open_price_[col] = search_.unsettled(col) ? search_.low_price(col) : kInf;
+    }
+    put_dearest_first(*part);
+    const double blur = costs_.integers ? 0 : 0x1p-96 * (part->magnitude + part->highest_price());
+    // From the smallest child up, so that each bound sees only the rows and columns left loose.
+    std::ranges::fill(into_, kInf);
+    exit_price_ = open_price_;
+    for (const Loose& one : part->loose) exit_price_[part->row_to_col[one.row]] = kInf;
+    for (int place = static_cast<int>(part->loose.size()); place-- > 0;) {
+      const Loose& one = part->loose[place];
+      const int own = part->row_to_col[one.row];
+      const double bound = bound_of(*part, one, least_exit(*part, one.row));
+      exit_price_[own] = open_price_[own];
+      if (bound == kInf) continue;
+      Wide key = part->cost + bound;
+      // Where huge costs cancel, even a Wide sum can be too high by enough to matter.
+      if (blur > 0x1p-60 * std::abs(key.hi)) key -= blur;
+      queue_.push({key, part, serial_++, place, 0, false});
+    }
+  }
+
+  // The children least likely to be needed get the largest parts.
+  void put_dearest_first(Part& part) {
+    std::ranges::fill(into_, kInf);
+    exit_price_ = open_price_;
+    std::vector<std::pair<double, Loose>> bounds;
+    bounds.reserve(part.loose.size());
+    for (const Loose& one : part.loose) bounds.emplace_back(least_exit(part, one.row), one);
+    for (auto& [bound, one] : bounds) bound = bound_of(part, one, bound);
+    std::ranges::sort(bounds, std::greater(),
+                      [](const auto& some) { return std::pair(some.first, some.second.row); });
+    for (std::size_t place = 0; place < bounds.size(); ++place) {
+      part.loose[place] = bounds[place].second;
+    }
+  }
+
+  double bound_of(const Part& part, const Loose& one, double exit) const {
+    double entry = into_[part.row_to_col[one.row]];
+    if (costs_.cols > costs_.rows) entry = std::min(entry, rounded_down(one.price));
+    const double bound = (std::max(exit, 0.0) + std::max(entry, 0.0)) * (1 - kRounding);
+    return costs_.integers ? std::ceil(bound) : bound;
+  }
+
+  // No more than the row's least reduced cost at `exit_price_`. Lowers `into_` likewise.
+  double least_exit(const Part& part, int row) {
+    const int own = part.row_to_col[row];
+    const double offset = rounded_down(-value(row, own));
+    reader_.load(row, context_->pacer);
+    reader_.forbid(own);
+    for (const auto& pair : part.bans(row)) reader_.forbid(pair.second);
+    reader_.lower(open_price_.data(), offset, into_.data());
+    return offset + reader_.least(exit_price_.data());
+  }
+
+  // A solved child that is not yet the best keeps only its cost, and is solved again in its turn.
+  std::shared_ptr<Part> best_child() {
+    auto part = std::make_shared<Part>();
+    while (!queue_.empty()) {
+      Child child = queue_.top();
+      queue_.pop();
+      const double leeway = kLeeway * (child.key - optimum_).hi;
+      const bool limited = !child.solved && child.searches++ < kShortSearches && leeway > 0;
+      search_.limit(limited ? child.key - child.parent->cost + leeway : kInf);
+      if (!solve(*child.parent, child.place, *part)) {
+        child.key += leeway * (1 - 0x1p-20);
+        if (limited) queue_.push(std::move(child));
+        continue;
+      }
+      if (child.solved || queue_.empty() || part->cost <= queue_.top().key) return part;
+      child.key = part->cost;
+      child.solved = true;
+      queue_.push(std::move(child));
+    }
+    return {};
+  }
+
+  bool solve(const Part& parent, int place, Part& part) {
+    part.row_to_col = parent.row_to_col;
+    part.loose.assign(parent.loose.begin() + place, parent.loose.end());
+    part.banned.clear();
+    enter(part);
+    const int root = part.loose.front().row, target = part.row_to_col[root];
+    for (const auto& pair : parent.banned) {
+      if (search_.unsettled(part.row_to_col[pair.first])) part.banned.push_back(pair);
+    }
+    const std::pair ban(root, target);
+    part.banned.insert(std::ranges::lower_bound(part.banned, ban), ban);
+    search_.set_end(target, true);
+    if (!augment(part, root, -value(root, target))) return false;
+    add_up(part);
+    if (!costs_.integers && part.highest_price() > kWidestPrices * part.magnitude) restart(part);
+    return true;
+  }
+
+  // Inherited prices have swallowed the costs, so the part is solved from the lowest ones.
+  void restart(Part& part) {
+    for (const Loose& one : part.loose) col_to_row_[part.row_to_col[one.row]] = kFree;
+    for (int col = 0; col < costs_.cols; ++col) {
+      search_.set_price(col, 0);
+      search_.set_end(col, col_to_row_[col] == kFree);
+    }
+    for (const Loose& one : part.loose) {
+      if (!augment(part, one.row, 0)) throw Unsound();
+    }
+    add_up(part);
+  }
+
+  // Gives the root a column by a shortest path to an end. False if there is none.
+  bool augment(Part& part, int root, Wide offset) {
+    search_.relax(root, offset, part.allows(root));
+    int entered = kFree;  // the unmatched column by which the path reaches the level
+    for (int col; (col = search_.settle_next()) != kFree;) {
+      const Wide distance = search_.distance(col);
+      if (const int row = col_to_row_[col]; row != kFree) {
+        search_.relax(row, distance - value(row, col), part.allows(row));
+      } else if (entered == kFree) {
+        entered = col;
+        for (const auto& [holder, price] : part.loose) {
+          const int held = part.row_to_col[holder];
+          if (search_.unsettled(held)) search_.offer(held, distance + price, Search::kFromLevel);
+        }
+      }
+    }
+    const int end = search_.end();
+    if (end != kFree) {
+      search_.raise_prices(search_.distance(end));
+      search_.set_end(end, false);
+      for (int col = end, row = kFree; row != root;) {
+        row = search_.from(col);
+        col_to_row_[col] = row == Search::kFromLevel ? kFree : row;
+        col = row == Search::kFromLevel ? entered : std::exchange(part.row_to_col[row], col);
+      }
+      const Wide level = entered == kFree ? 0 : search_.price(entered);
+      for (auto& [row, price] : part.loose) price = search_.price(part.row_to_col[row]) - level;
+    }
+    search_.clear();
+    return end != kFree;
+  }
+
+  const bool transposed_;
+  const std::unique_ptr<Costs> given_;
+  std::optional<Context> context_;  // of the call in progress
+  const double scale_, sign_;
+  ScaledCosts costs_;
+  Reader reader_;
+  Search search_;
+  std::vector<int> col_to_row_;
+  std::vector<double> into_;  // each column's least reduced cost from another loose row
+  std::vector<double> open_price_, exit_price_;  // rounded down, and +inf where closed
+  std::priority_queue<Child> queue_;
+  std::shared_ptr<Part> last_;
+  Wide optimum_;
+  std::int64_t serial_ = 0;
+  bool begun_ = false;
+};
+
+Ranking::Ranking(const Request& request, Control& control)
+    : partition_(std::make_unique<Partition>(request, control)) {}
+
+Ranking::~Ranking() = default;
+
+std::optional<Ranked> Ranking::next(Control& control) { return partition_->next(control); }
+
+}  // namespace lsap

@@ -1,0 +1,240 @@
+// The threshold only rises, never past the bottleneck, and the pairs held are all at or under it.
+// While many rows are free, thresholds from a sample of the costs are tried by bisection, each by
+// a largest matching (Pothen and Fan 1990). The last rows go by paths whose dearest pair is least
+// (Derigs and Zimmermann 1978), which makes the result exact whatever the sample.
+#include "variants/threshold.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "engine/heap.hpp"
+#include "variants/reader.hpp"
+
+namespace lsap {
+namespace {
+
+// With more free rows than this, a bisection step is cheaper than a path for each.
+constexpr int kFewRows = 8;
+// Costs sampled from each row. Fewer leave more rows to the paths; more take longer to select from.
+constexpr int kSampled = 16;
+
+struct Matching {
+  std::vector<int> row_to_col, col_to_row, free_rows;
+};
+
+class Thresholds {
+ public:
+  Thresholds(const Costs& costs, Pacer& pacer)
+      : costs_(costs),
+        pacer_(pacer),
+        reader_(costs),
+        zeros_(costs.cols),
+        ceiling_(costs.cols, kInf),
+        from_(costs.cols),
+        passed_(costs.cols + kLanes),
+        heap_(costs.cols) {}
+
+  double run() {
+    survey();
+    Matching held{std::vector(costs_.rows, kFree), std::vector(costs_.cols, kFree),
+                  std::vector<int>(costs_.rows)};
+    std::iota(held.free_rows.begin(), held.free_rows.end(), 0);
+    enlarge(held, low_);
+    bisect(held);
+    for (const int row : held.free_rows) {
+      if (low_ < high_) augment(held, row);
+    }
+    return low_;
+  }
+
+ private:
+  // Each line that must be matched pays at least its least cost.
+  void survey() {
+    std::vector<double> col_least(costs_.cols, kInf);
+    for (int row = 0; row < costs_.rows; ++row) {
+      reader_.load(row, pacer_);
+      const int count = reader_.count();
+      double least = kInf;
+      for (int entry = 0; entry < count; ++entry) {
+        double& other = col_least[reader_.col(entry)];
+        other = std::min(other, reader_.rough(entry));
+        least = std::min(least, reader_.rough(entry));
+      }
+      if (least == kInf) {
+        Infeasible witness;
+        witness.rows = {row};
+        throw witness;
+      }
+      low_ = std::max(low_, least);
+      for (int k = 0; k < std::min(kSampled, count); ++k) {
+        sample_.push_back(reader_.rough(count <= kSampled ? k : scramble(row, k) % count));
+      }
+    }
+    if (costs_.rows < costs_.cols) return;
+    for (const double least : col_least) low_ = least < kInf ? std::max(low_, least) : low_;
+  }
+
+  void bisect(Matching& held) {
+    // The bottleneck is usually among the lowest costs, so the steps start short and double.
+    for (std::size_t stride = costs_.rows / 256 + 1; std::ssize(held.free_rows) > kFewRows;) {
+      std::erase_if(sample_, [&](double cost) { return !(low_ < cost && cost < high_); });
+      // With no sample left, what remains to try is everything under the best known.
+      double trial = std::nextafter(high_, -kInf);
+      if (!sample_.empty()) {
+        const auto pivot = sample_.begin() + std::min(stride, sample_.size() / 2);
+        std::ranges::nth_element(sample_, pivot);
+        trial = *pivot;
+        stride = std::min(2 * stride, sample_.size());
+      }
+      Matching tried = held;
+      enlarge(tried, trial);
+      if (tried.free_rows.empty()) {
+        if (sample_.empty()) return;
+        high_ = trial;
+      } else {
+        held = std::move(tried);
+        low_ = sample_.empty() && high_ < kInf ? high_ : trial;
+        if (sample_.empty()) return;
+      }
+    }
+  }
+
+  // The unvisited entries of the row that are under `bound`, into passed_.
+  int sift(int row, double bound) {
+    reader_.load(row, pacer_);
+    return reader_.under(zeros_.data(), ceiling_.data(), 0, bound, passed_.data());
+  }
+
+  void forget_visits() {
+    for (const int col : visited_) ceiling_[col] = kInf;
+    visited_.clear();
+  }
+
+  // Phases of depth-first searches that share their marks, until one gains nothing.
+  void enlarge(Matching& matching, double threshold) {
+    const double bound = std::nextafter(threshold, kInf);
+    for (std::size_t gained = 1; gained > 0; ++phase_) {
+      gained =
+          std::erase_if(matching.free_rows, [&](int row) { return dive(matching, row, bound); });
+      forget_visits();
+    }
+  }
+
+  bool dive(Matching& matching, int root, double bound) {
+    for (int row = root;;) {
+      const int count = sift(row, bound);
+      if (count == 0) {
+        if (row == root) return false;
+        row = from_[matching.row_to_col[row]];
+        continue;
+      }
+      const auto last = passed_.begin() + count;
+      const auto free = std::find_if(passed_.begin(), last, [&](int entry) {
+        return matching.col_to_row[reader_.col(entry)] == kFree;
+      });
+      const int col = reader_.col(free != last ? *free : passed_[scramble(row, phase_) % count]);
+      from_[col] = row;
+      if (free != last) return flip(matching, col), true;
+      ceiling_[col] = -kInf;
+      visited_.push_back(col);
+      row = matching.col_to_row[col];
+    }
+  }
+
+  // Raises the threshold as far as this row needs. A column's ceiling is its least cost from a
+  // reached row. Throws Infeasible.
+  void augment(Matching& matching, int root) {
+    Infeasible reached;
+    int end = kFree;
+    double bound = kInf;
+    for (int row = root;;) {
+      reached.rows.push_back(row);
+      for (int k = 0, count = sift(row, bound); k < count; ++k) {
+        const int col = reader_.col(passed_[k]);
+        const double cost = reader_.rough(passed_[k]);
+        if (!(cost < bound)) continue;
+        if (ceiling_[col] == kInf) visited_.push_back(col);
+        ceiling_[col] = cost;
+        from_[col] = row;
+        if (matching.col_to_row[col] != kFree) {
+          heap_.lower(col, cost);
+        } else {
+          end = col, bound = cost;
+        }
+      }
+      if (bound <= low_ || heap_.empty() || bound <= heap_.top().key) break;
+      const auto [cost, col] = heap_.pop();
+      low_ = std::max(low_, cost);
+      ceiling_[col] = -kInf;
+      reached.cols.push_back(static_cast<int>(col));
+      row = matching.col_to_row[col];
+    }
+    if (end == kFree) throw reached;
+    low_ = std::max(low_, bound);
+    flip(matching, end);
+    heap_.clear();
+    forget_visits();
+  }
+
+  void flip(Matching& matching, int end) {
+    for (int col = end; col != kFree;) {
+      matching.col_to_row[col] = from_[col];
+      col = std::exchange(matching.row_to_col[from_[col]], col);
+    }
+  }
+
+  const Costs& costs_;
+  Pacer& pacer_;
+  Reader reader_;
+  std::vector<double> zeros_, ceiling_, sample_;
+  std::vector<int> from_, visited_;
+  std::vector<std::int32_t> passed_;
+  Heap<double> heap_;
+  double low_ = -kInf, high_ = kInf;  // the bottleneck lies from one to the other
+  std::uint32_t phase_ = 0;
+};
+
+// Rounding keeps the order of integers, but merges neighbours. These costs tell apart the ones
+// that round to `rounded`: each is what its rounding left out.
+class Residues final : public Costs {
+ public:
+  Residues(const Costs& costs, double rounded)
+      : Costs(costs.rows, costs.cols, false), costs_(costs), rounded_(rounded) {}
+
+  Wide exact(int index, int entry) const override { return costs_.exact(index, entry) - rounded_; }
+  Row row(int index, double* scratch) const override {
+    const Row found = costs_.load(index, scratch);
+    for (int entry = 0; entry < found.count; ++entry) {
+      double& cost = scratch[entry];
+      cost = cost == rounded_ ? exact(index, entry).hi : cost - rounded_;
+    }
+    return found;
+  }
+
+ private:
+  const Costs& costs_;
+  double rounded_;
+};
+
+}  // namespace
+
+Wide least_threshold(const Request& request, Context& context) {
+  const bool transposed = request.rows() > request.cols();
+  const auto costs = open_costs(request, transposed, context.control);
+  try {
+    Wide threshold = Thresholds(*costs, context.pacer).run();
+    if (costs->integers && std::abs(threshold.hi) >= kExactInDouble) {
+      threshold += Thresholds(Residues(*costs, threshold.hi), context.pacer).run();
+    }
+    return request.maximize ? -threshold : threshold;
+  } catch (Infeasible& witness) {
+    checked_magnitude(*costs, request, transposed, context);
+    if (transposed) std::swap(witness.rows, witness.cols);
+    throw;
+  } catch (const Unsound&) {
+    checked_magnitude(*costs, request, transposed, context);
+    throw;
+  }
+}
+
+}  // namespace lsap

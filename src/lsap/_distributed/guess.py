@@ -1,0 +1,57 @@
+"""Duals for the first scan. They change only how many rounds follow."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from lsap._assignment import Assignment
+from lsap._control import Control
+from lsap._distributed.blocks import Blocks
+from lsap._errors import InfeasibleError
+from lsap._methods import tuned
+from lsap._problem import Problem
+from lsap._types import Array
+
+#: A sample takes at most this share of each side, and these cells.
+_SHARE, _CELLS = 1 / 4, 1 << 22
+#: With fewer lines than this on a side, a sample is not worth its two passes.
+_FEWEST_LINES = 48
+_LARGEST_DUAL = 2.0**1000
+
+
+def guess_duals(
+    problem: Problem, blocks: Blocks, start: Assignment | None, control: Control
+) -> list[Array]:
+    """u and v of the minimising problem: the start's, or a sample's, or else zeros."""
+    duals = _minimising(problem, start) if start else _from_sample(problem, blocks, control)
+    if duals is None:
+        return [np.zeros(count) for count in problem.shape]
+    duals = [np.where(np.abs(some) < _LARGEST_DUAL, some, 0) for some in duals]
+    return [some.round() for some in duals] if problem.integral else duals
+
+
+def _minimising(problem: Problem, answer: Assignment) -> list[Array]:
+    sign = -1 if problem.maximize else 1
+    return [sign * some.astype(np.float64) for some in (answer.row_duals, answer.col_duals)]
+
+
+def _from_sample(problem: Problem, blocks: Blocks, control: Control) -> list[Array] | None:
+    share = min(_SHARE, math.sqrt(_CELLS / math.prod(problem.shape)))
+    if min(problem.shape) * share < _FEWEST_LINES:
+        return None
+    # One line from each stretch, so that sorted costs are sampled evenly and periodic ones fairly.
+    rng, lines = np.random.default_rng(0), []
+    for count in problem.shape:
+        ends = np.linspace(0, count, int(count * share) + 1).astype(np.int64)
+        lines.append(rng.integers(ends[:-1], ends[1:]))
+    rows, cols = lines
+    sample = Problem(blocks.sample(rows, cols), problem.maximize, partial=problem.partial)
+    if problem.unmatched is not None:
+        sample = sample._replace(unmatched=(problem.unmatched[0][rows], problem.unmatched[1][cols]))
+    try:
+        answer = tuned.run(sample, "auto", control)
+    except InfeasibleError:
+        return None
+    return blocks.extend(rows, cols, *_minimising(problem, answer))

@@ -1,0 +1,141 @@
+"""What the workers do with one block, and with the lists that blocks give."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lsap import _variants
+from lsap._control import Control
+from lsap._costs import DenseCosts, as_costs
+from lsap._errors import InvalidCostError
+from lsap._methods.tuned import native_request
+from lsap._problem import Problem
+from lsap._types import Array, Indices
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read every block."""
+
+    dtype: np.dtype[Any]
+    maximize: bool
+    nan_forbids: bool
+
+
+@dataclass(frozen=True)
+class Scan:
+    """What one pass asks for."""
+
+    depth: int  #: partners for each line
+    seed: int = 0  #: picks among ties
+    flat: bool = False  #: every allowed pair counts as costing nothing
+    scale: float = 1  #: the duals are those of the costs times this
+
+
+@dataclass(frozen=True)
+class Lists:
+    """Each line's best partners, as arrays of (lines, depth). Unused places are at +inf."""
+
+    reduced: Array
+    lots: Array  #: the lower wins a tie
+    partners: Array
+    values: Array
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a block lies in the matrix."""
+
+    rows: slice
+    cols: slice
+
+
+def _read(block: Any, place: Place, reading: Reading) -> DenseCosts:
+    costs = as_costs(block)[0]
+    shape = place.rows.stop - place.rows.start, place.cols.stop - place.cols.start
+    if costs.shape != shape or not np.can_cast(costs.dtype, reading.dtype):
+        raise InvalidCostError(
+            f"the block at row {place.rows.start}, column {place.cols.start} is {costs.shape} of "
+            f"{costs.dtype}, but the Dask array says {shape} of {reading.dtype}"
+        )
+    values, mask = costs.block(0, shape[0])
+    return DenseCosts(values.astype(reading.dtype, copy=False), mask)
+
+
+def _part(costs: DenseCosts, index: Any) -> DenseCosts:
+    return DenseCosts(costs.values[index], None if costs.mask is None else costs.mask[index])
+
+
+def _lists(
+    costs: DenseCosts, place: Place, reading: Reading, u: Array, v: Array, scan: Scan
+) -> tuple[Lists, Lists]:
+    scanned = costs
+    if scan.scale != 1:
+        scanned = costs._replace(values=costs.values.astype(np.float64) * scan.scale)
+    request = native_request(Problem(scanned, reading.maximize, reading.nan_forbids), "auto")
+    top, left = place.rows.start, place.cols.start
+    found = _variants.scan_block(
+        request, u, v, top, left, scan.depth, scan.seed, scan.flat, Control(1).native()
+    )
+    reduced, lots, partners = (some.reshape(-1, scan.depth) for some in found)
+
+    def side(lines: slice, values: Array, offset: int) -> Lists:
+        paid = np.take_along_axis(values, partners[lines], axis=1)
+        return Lists(reduced[lines].copy(), lots[lines].copy(), partners[lines] + offset, paid)
+
+    rows = costs.shape[0]
+    return side(slice(rows), costs.values, left), side(slice(rows, None), costs.values.T, top)
+
+
+def scan_block(
+    block: Any, place: Place, reading: Reading, u: Array, v: Array, scan: Scan
+) -> tuple[Lists, Lists]:
+    """The lists of the block's rows, and of its columns."""
+    return _lists(_read(block, place, reading), place, reading, u, v, scan)
+
+
+def merge(side: int | None, *parts: Any) -> Lists:
+    """The best of several lists for the same lines. `side` picks from what `scan_block` gave."""
+    lists = [part if side is None else part[side] for part in parts]
+    if len(lists) == 1:
+        return Lists(*vars(lists[0]).values())
+    joined = [np.hstack(some) for some in zip(*(vars(one).values() for one in lists), strict=True)]
+    best = np.lexsort((joined[1], joined[0]))[:, : lists[0].reduced.shape[1]]
+    return Lists(*(np.take_along_axis(some, best, axis=1) for some in joined))
+
+
+def sample_block(
+    block: Any, place: Place, reading: Reading, rows: Indices, cols: Indices
+) -> tuple[Array, Array]:
+    """The values where these rows and columns of the block cross, and which cannot be used."""
+    values, mask = _part(_read(block, place, reading), np.ix_(rows, cols))
+    return values, ~np.isfinite(values) | (False if mask is None else mask)
+
+
+def extend_duals(
+    block: Any,
+    place: Place,
+    reading: Reading,
+    rows: Indices,
+    cols: Indices,
+    u: Array,
+    v: Array,
+) -> tuple[Array, Array]:
+    """For all the block's rows, and all its columns, the highest duals that a sample's allow."""
+    costs = _read(block, place, reading)
+
+    def highest(part: DenseCosts, duals: Array, axis: int) -> Array:
+        values = part.values * np.float64(-1 if reading.maximize else 1)
+        usable = np.isfinite(values) & (True if part.mask is None else ~part.mask)
+        with np.errstate(over="ignore", invalid="ignore"):
+            return np.asarray((values - duals).min(axis, initial=np.inf, where=usable))
+
+    return highest(_part(costs, np.s_[:, cols]), v, 1), highest(_part(costs, rows), u[:, None], 0)
+
+
+def least(side: int, *parts: tuple[Array, Array]) -> Array:
+    """The least of what `extend_duals` gave for the same lines."""
+    return np.asarray(np.min([part[side] for part in parts], axis=0))
