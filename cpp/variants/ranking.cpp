@@ -20,13 +20,14 @@ namespace {
 
 // A child is first sought only this much further from the optimum than its bound, as a share of
 // that distance. Less, and children are sought again and again; more, and each search is long.
-constexpr double kLeeway = 0.25;
+constexpr double kLeeway = 0.4;
 // After this many such searches the next has no limit, since the child may have no assignment.
 constexpr int kShortSearches = 4;
 
 struct Loose {
   int row;
   Wide price;  // of its column, above the level
+  Wide paid;
 };
 
 struct Part {
@@ -35,6 +36,7 @@ struct Part {
   std::vector<std::pair<int, int>> banned;  // sorted; of loose rows only
   Wide cost;
   double magnitude = 0;  // the summed sizes of the costs used
+  double peak = 0;       // the most that it has been since `cost` was summed afresh
 
   double highest_price() const {
     double highest = 0;
@@ -85,6 +87,7 @@ class Ranking::Partition {
         reader_(costs_),
         search_(costs_, context_->pacer),
         col_to_row_(costs_.cols),
+        paid_(costs_.rows),
         into_(costs_.cols),
         open_price_(costs_.cols) {
     adopt(request);
@@ -133,7 +136,8 @@ class Ranking::Partition {
     if (given.cost == last_->cost) *last_ = given;
     optimum_ = last_->cost;
     for (int row = 0; row < costs_.rows; ++row) {
-      last_->loose.push_back({row, state.price[last_->row_to_col[row]] - state.level});
+      const int col = last_->row_to_col[row];
+      last_->loose.push_back({row, state.price[col] - state.level, costs_.find(row, col)});
     }
   }
 
@@ -144,26 +148,44 @@ class Ranking::Partition {
       part.cost += cost;
       part.magnitude += std::abs(cost.hi);
     }
+    part.peak = part.magnitude;
     if (!std::isfinite(part.cost.hi)) throw Unsound();
     context_->pacer.spend(16 * std::int64_t{costs_.rows});
   }
 
-  // Sets the search up for the part.
-  void enter(const Part& part) {
-    std::ranges::fill(col_to_row_, kFree);
-    search_.reset_columns();
-    for (int row = 0; row < costs_.rows; ++row) {
-      col_to_row_[part.row_to_col[row]] = row;
-      search_.set_open(part.row_to_col[row], false);
+  // The same from the parent's sums, unless so much leaves them that their rounding could show.
+  void add_changes(const Part& parent, int place, Part& part) {
+    part.cost = parent.cost;
+    part.magnitude = parent.magnitude;
+    for (const Loose& one : part.loose) {
+      const Wide before = parent.loose[place++].paid;
+      if (one.paid == before) continue;
+      part.cost += one.paid - before;
+      part.magnitude += std::abs(one.paid.hi) - std::abs(before.hi);
     }
-    for (const auto& [row, price] : part.loose) {
-      search_.set_open(part.row_to_col[row], true);
-      search_.set_price(part.row_to_col[row], price);
+    part.peak = std::max(parent.peak, part.magnitude);
+    if (!(part.magnitude >= part.peak / 2)) add_up(part);
+  }
+
+  // Opens the columns that are not fixed, and closes the others.
+  void enter(const Part& part) {
+    const bool has_unmatched = costs_.cols > costs_.rows;
+    search_.reset_columns(has_unmatched);
+    if (has_unmatched) {
+      std::ranges::fill(col_to_row_, kFree);
+      for (const int col : part.row_to_col) search_.set_open(col, false);
+    }
+    for (const auto& [row, price, paid] : part.loose) {
+      const int col = part.row_to_col[row];
+      col_to_row_[col] = row;
+      paid_[row] = paid;
+      search_.set_open(col, true);
+      search_.set_price(col, price);
     }
     context_->pacer.spend(4 * std::int64_t{costs_.cols});
   }
 
-  Wide value(int row, int col) const { return costs_.find(row, col) + search_.price(col); }
+  Wide value(int row, int col) const { return paid_[row] + search_.price(col); }
 
   // A child's path leaves its row by one pair and enters its column by another, so the least
   // reduced costs of those bound it.
@@ -216,7 +238,7 @@ class Ranking::Partition {
   // No more than the row's least reduced cost at `exit_price_`. Lowers `into_` likewise.
   double least_exit(const Part& part, int row) {
     const int own = part.row_to_col[row];
-    const double offset = rounded_down(-value(row, own));
+    const double offset = rounded_down(-paid_[row]) + rounded_down(-search_.price(own));
     reader_.load(row, context_->pacer);
     reader_.forbid(own);
     for (const auto& pair : part.bans(row)) reader_.forbid(pair.second);
@@ -231,10 +253,10 @@ class Ranking::Partition {
       Child child = queue_.top();
       queue_.pop();
       const double leeway = kLeeway * (child.key - optimum_).hi;
-      const bool limited = !child.solved && child.searches++ < kShortSearches && leeway > 0;
+      const bool limited = leeway > 0 && (child.solved || child.searches++ < kShortSearches);
       search_.limit(limited ? child.key - child.parent->cost + leeway : kInf);
       if (!solve(*child.parent, child.place, *part)) {
-        child.key += leeway * (1 - 0x1p-20);
+        if (!std::exchange(child.solved, false)) child.key += leeway * (1 - 0x1p-20);
         if (limited) queue_.push(std::move(child));
         continue;
       }
@@ -259,7 +281,7 @@ class Ranking::Partition {
     part.banned.insert(std::ranges::lower_bound(part.banned, ban), ban);
     search_.set_end(target, true);
     if (!augment(part, root, -value(root, target))) return false;
-    add_up(part);
+    add_changes(parent, place, part);
     if (!costs_.integers && part.highest_price() > kWidestPrices * part.magnitude) restart(part);
     return true;
   }
@@ -287,7 +309,7 @@ class Ranking::Partition {
         search_.relax(row, distance - value(row, col), part.allows(row));
       } else if (entered == kFree) {
         entered = col;
-        for (const auto& [holder, price] : part.loose) {
+        for (const auto& [holder, price, paid] : part.loose) {
           const int held = part.row_to_col[holder];
           if (search_.unsettled(held)) search_.offer(held, distance + price, Search::kFromLevel);
         }
@@ -300,10 +322,15 @@ class Ranking::Partition {
       for (int col = end, row = kFree; row != root;) {
         row = search_.from(col);
         col_to_row_[col] = row == Search::kFromLevel ? kFree : row;
+        if (row != Search::kFromLevel) paid_[row] = costs_.find(row, col);
         col = row == Search::kFromLevel ? entered : std::exchange(part.row_to_col[row], col);
       }
       const Wide level = entered == kFree ? 0 : search_.price(entered);
-      for (auto& [row, price] : part.loose) price = search_.price(part.row_to_col[row]) - level;
+      for (auto& [row, price, paid] : part.loose) {
+        price = search_.price(part.row_to_col[row]);
+        if (entered != kFree) price -= level;
+        paid = paid_[row];
+      }
     }
     search_.clear();
     return end != kFree;
@@ -316,8 +343,9 @@ class Ranking::Partition {
   ScaledCosts costs_;
   Reader reader_;
   Search search_;
-  std::vector<int> col_to_row_;
-  std::vector<double> into_;  // each column's least reduced cost from another loose row
+  std::vector<int> col_to_row_;  // of the open columns
+  std::vector<Wide> paid_;       // by the loose rows
+  std::vector<double> into_;     // each column's least reduced cost from another loose row
   std::vector<double> open_price_, exit_price_;  // rounded down, and +inf where closed
   std::priority_queue<Child> queue_;
   std::shared_ptr<Part> last_;

@@ -41,12 +41,13 @@ class Search {
   double low_price(int col) const { return low_price_[col]; }
   void set_price(int col, Wide price) { low_price_[col] = rounded_down(price_[col] = price); }
 
-  // Every column open, at no price, and no end.
-  void reset_columns() {
-    std::ranges::fill(price_, Wide(0));
-    std::ranges::fill(low_price_, 0);
-    std::ranges::fill(ceiling_, kInf);
-    std::ranges::fill(is_end_, 0);
+  // Leaves no end, and every column closed, or else open at no price.
+  void reset_columns(bool open) {
+    std::fill(ceiling_.begin(), ceiling_.end(), open ? kInf : -kInf);
+    std::fill(is_end_.begin(), is_end_.end(), char{0});
+    if (!open) return;
+    std::fill(price_.begin(), price_.end(), Wide(0));
+    std::fill(low_price_.begin(), low_price_.end(), 0.0);
   }
 
   // Between searches. A closed column is never reached, and a search stops at the nearest end.

@@ -24,7 +24,7 @@ constexpr int kRowsForMoves = 24;
 // A sample takes one row in this many.
 constexpr int kThinning = 4;
 // Up to this many rows a column, a sample says little, and the engine copes with the ties.
-constexpr int kSmallCapacity = 6;
+constexpr int kSmallCapacity = 4;
 // Passes over the costs after which a start from zero prices is given up.
 constexpr double kPatience = 4;
 // A sample can be infeasible by chance. Each row left out of it costs a whole search.
