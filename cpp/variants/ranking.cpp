@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <queue>
+#include <tuple>
 
 #include "costs/scaled.hpp"
 #include "engine/precision.hpp"
@@ -88,8 +89,8 @@ class Ranking::Partition {
         search_(costs_, context_->pacer),
         col_to_row_(costs_.cols),
         paid_(costs_.rows),
-        into_(costs_.cols),
-        open_price_(costs_.cols) {
+        offers_(costs_.cols),
+        open_price_(padded(costs_.cols), kInf) {
     adopt(request);
   }
 
@@ -194,16 +195,20 @@ class Ranking::Partition {
     for (int col = 0; col < costs_.cols; ++col) {
       open_price_[col] = search_.unsettled(col) ? search_.low_price(col) : kInf;
     }
-    put_dearest_first(*part);
+    const std::vector<double> loose_bounds = put_dearest_first(*part);
+    const double horizon = (part->cost - optimum_).hi;
     const double blur = costs_.integers ? 0 : 0x1p-96 * (part->magnitude + part->highest_price());
     // From the smallest child up, so that each bound sees only the rows and columns left loose.
-    std::ranges::fill(into_, kInf);
+    std::ranges::fill(offers_, -kInf);
     exit_price_ = open_price_;
     for (const Loose& one : part->loose) exit_price_[part->row_to_col[one.row]] = kInf;
     for (int place = static_cast<int>(part->loose.size()); place-- > 0;) {
       const Loose& one = part->loose[place];
       const int own = part->row_to_col[one.row];
-      const double bound = bound_of(*part, one, least_exit(*part, one.row));
+      // A child this dear is seldom reached, and the ones before it are dearer still.
+      const bool distant = horizon > 0 && loose_bounds[place] > horizon;
+      const double bound =
+          distant ? loose_bounds[place] : bound_of(*part, one, least_exit(*part, one.row));
       exit_price_[own] = open_price_[own];
       if (bound == kInf) continue;
       Wide key = part->cost + bound;
@@ -213,9 +218,9 @@ class Ranking::Partition {
     }
   }
 
-  // The children least likely to be needed get the largest parts.
-  void put_dearest_first(Part& part) {
-    std::ranges::fill(into_, kInf);
+  // The children least likely to be needed get the largest parts. Returns their bounds.
+  std::vector<double> put_dearest_first(Part& part) {
+    std::ranges::fill(offers_, -kInf);
     exit_price_ = open_price_;
     std::vector<std::pair<double, Loose>> bounds;
     bounds.reserve(part.loose.size());
@@ -223,26 +228,29 @@ class Ranking::Partition {
     for (auto& [bound, one] : bounds) bound = bound_of(part, one, bound);
     std::ranges::sort(bounds, std::greater(),
                       [](const auto& some) { return std::pair(some.first, some.second.row); });
+    std::vector<double> ordered(bounds.size());
     for (std::size_t place = 0; place < bounds.size(); ++place) {
-      part.loose[place] = bounds[place].second;
+      std::tie(ordered[place], part.loose[place]) = bounds[place];
     }
+    return ordered;
   }
 
   double bound_of(const Part& part, const Loose& one, double exit) const {
-    double entry = into_[part.row_to_col[one.row]];
+    const int own = part.row_to_col[one.row];
+    double entry = open_price_[own] - offers_[own];
     if (costs_.cols > costs_.rows) entry = std::min(entry, rounded_down(one.price));
     const double bound = (std::max(exit, 0.0) + std::max(entry, 0.0)) * (1 - kRounding);
     return costs_.integers ? std::ceil(bound) : bound;
   }
 
-  // No more than the row's least reduced cost at `exit_price_`. Lowers `into_` likewise.
+  // No more than the row's least reduced cost at `exit_price_`. Raises `offers_`.
   double least_exit(const Part& part, int row) {
     const int own = part.row_to_col[row];
     const double offset = rounded_down(-paid_[row]) + rounded_down(-search_.price(own));
     reader_.load(row, context_->pacer);
     reader_.forbid(own);
     for (const auto& pair : part.bans(row)) reader_.forbid(pair.second);
-    reader_.lower(open_price_.data(), offset, into_.data());
+    reader_.raise(-offset, offers_.data());
     return offset + reader_.least(exit_price_.data());
   }
 
@@ -345,7 +353,7 @@ class Ranking::Partition {
   Search search_;
   std::vector<int> col_to_row_;  // of the open columns
   std::vector<Wide> paid_;       // by the loose rows
-  std::vector<double> into_;     // each column's least reduced cost from another loose row
+  std::vector<double> offers_;   // the highest price at which another loose row would take a column
   std::vector<double> open_price_, exit_price_;  // rounded down, and +inf where closed
   std::priority_queue<Child> queue_;
   std::shared_ptr<Part> last_;

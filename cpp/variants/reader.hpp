@@ -47,7 +47,10 @@ inline double safe_scale(double magnitude) { return magnitude < 0x1p960 ? 1 : 0x
 // Holds one row at a time.
 class Reader {
  public:
-  explicit Reader(const Costs& costs) : costs_(costs), values_(padded(costs.cols) + kPad) {}
+  explicit Reader(const Costs& costs)
+      : costs_(costs),
+        values_(padded(costs.cols) + kPad),
+        any_(costs.cols / 64 + 2, ~std::uint64_t{0}) {}
 
   // Throws Unsound.
   void load(int row, Pacer& pacer) {
@@ -86,37 +89,32 @@ class Reader {
     if (entry < count() && entries_.col(static_cast<int>(entry)) == col) values_[entry] = kInf;
   }
 
-  // Of cost + price.
-  double least(const double* price) const {
-    const double* const costs = values_.data();
-    double lanes[] = {kInf, kInf, kInf, kInf};  // independent, so that they overlap
-    int entry = 0;
-    for (; !entries_.cols && entry + 4 <= count(); entry += 4) {
-      for (int k = 0; k < 4; ++k)
-        lanes[k] = std::min(lanes[k], costs[entry + k] + price[entry + k]);
+  // Of cost + price. `price` is padded with +inf.
+  double least(const double* price) {
+    if (!entries_.cols) {
+      const int width = padded(count());
+      std::fill(values_.data() + count(), values_.data() + width, kInf);
+      return kernels().best_in_row(values_.data(), price, any_.data(), width).best;
     }
-    for (; entry < count(); ++entry)
-      lanes[0] = std::min(lanes[0], costs[entry] + price[col(entry)]);
-    return std::ranges::min(lanes);
+    double least = kInf;
+    for (int entry = 0; entry < count(); ++entry) {
+      least = std::min(least, values_[entry] + price[col(entry)]);
+    }
+    return least;
   }
 
-  // Lowers out[col] to offset + (cost + price).
-  void lower(const double* price, double offset, double* out) const {
-    const double* const costs = values_.data();
-    const auto step = [=](int entry, int at) {
-      const double through = offset + (costs[entry] + price[at]), known = out[at];
-      out[at] = through < known ? through : known;
-    };
-    if (entries_.cols) {
-      for (int entry = 0; entry < count(); ++entry) step(entry, entries_.cols[entry]);
-    } else {
-      for (int entry = 0, end = count(); entry < end; ++entry) step(entry, entry);
+  // Raises offers[col] to value - cost.
+  void raise(double value, double* offers) const {
+    if (!entries_.cols) return kernels().raise_prices(values_.data(), value, count(), offers);
+    for (int entry = 0; entry < count(); ++entry) {
+      offers[col(entry)] = std::max(offers[col(entry)], value - values_[entry]);
     }
   }
 
  private:
   const Costs& costs_;
   Buffer<double> values_;
+  std::vector<std::uint64_t> any_;  // tells the kernel that any column may win a tie
   Row entries_{};
   int row_ = 0;
 };

@@ -54,7 +54,8 @@ class _Rounds:
         if min(problem.shape) == 0:
             return self._result(self._solve(problem), 0, 0)
         self._blocks = Blocks(problem, problem.costs, self._control)
-        self._scan(*guess_duals(problem, self._blocks, start, self._control))
+        u, v = guess_duals(problem, self._blocks, start, self._control)
+        self._scan(u, v)
         if problem.partial:
             self._grow_matching(*self._required(problem.shape[0] > problem.shape[1]))
         while True:
@@ -150,7 +151,7 @@ class _Rounds:
             if noise is not None:
                 rows, cols = np.divmod(some_keys, len(v))
                 reduced += np.maximum(noise, 2.0**-50 * (np.abs(u[rows]) + np.abs(v[cols])))
-            under += np.count_nonzero(reduced < 0)
+            under += int(np.count_nonzero(reduced < 0))
             keys.append(some_keys)
             values.append(some_values)
         if under or not len(self._pool):
