@@ -65,7 +65,7 @@ def _measure(suffix, quick):
     return Table(f"Reading {n} x {n} from {suffix}", header, rows)
 
 
-def matrix_market(quick):
+def mm(quick):
     return _measure(".mm", quick)
 
 
@@ -74,4 +74,4 @@ def csv(quick):
 
 
 if __name__ == "__main__":
-    main(__doc__, matrix_market, csv)
+    main(__doc__, mm, csv)

@@ -73,7 +73,7 @@ nb::object solve_small(nb::handle cost, nb::handle maximize) {
   request.costs = *matrix;
   request.maximize = truth;
   try {
-    std::optional<nb::gil_scoped_release> no_gil;
+    std::optional<WithoutGil> no_gil;
     if (cells > kTinyCells) no_gil.emplace();
     Room& mine = room;
     Context context(mine.control, 1);

@@ -68,6 +68,7 @@ nb::dict stats_of(const Answer& answer) {
       {Name("augmentations"), &Stats::augmentations},
       {Name("visits"), &Stats::visits},
       {Name("scans"), &Stats::scans},
+      {Name("box_scans"), &Stats::box_scans},
       {Name("phases"), &Stats::phases},
       {Name("monge_starts"), &Stats::monge_starts},
       {Name("coarse_starts"), &Stats::coarse_starts},

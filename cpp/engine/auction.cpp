@@ -60,7 +60,7 @@ void Auction::begin_phase(double epsilon, std::size_t may_stay_free) {
   level_raises_ = 0;
   for (int row = 0; row < problem_.rows(); ++row) {
     if (state_.row_to_col[row] != kFree) {
-      const double least = std::min({best_listed(row).best, lists_[row].floor,
+      const double least = std::min({best_listed(row).best, lists_[row].floor + trust_ * epsilon,
                                      problem_.escape<double>(row) + state_.level});
       context_.pacer.spend(Shortlists<double>::kLongest);
       if (state_.value(problem_, row) <= least + epsilon) continue;
@@ -82,6 +82,8 @@ bool Auction::bid(double epsilon, double patience) {
       }
       const int row = free_.front();
       free_.pop_front();
+      if (free_.size() > 8) lists_.expect(free_[8]);
+      if (free_.size() > 3) lists_.fetch(free_[3]);
       if (!place_bid(row, epsilon, false)) waiting_.push_back(row);
     }
   } while (raise_level(epsilon));
@@ -94,7 +96,7 @@ bool Auction::place_bid(int row, double epsilon, bool just_scanned) {
   const auto [best, second, slot] = best_listed(row);
   const double escape = problem_.escape<double>(row) + state_.level;
   context_.pacer.spend(2 * Shortlists<double>::kLongest);
-  if (std::min(best, escape) > list.floor + epsilon * TUNE(SLACK, 0.5) && !just_scanned) return false;
+  if (std::min(best, escape) > list.floor + epsilon * (TUNE(SLACK, 0.5) + trust_) && !just_scanned) return false;
   ++context_.stats.bids;
   if (!(best < escape)) {
     // With nowhere to go the row stays free, and the finish reports why.
@@ -102,7 +104,7 @@ bool Auction::place_bid(int row, double epsilon, bool just_scanned) {
     return true;
   }
   const int col = list.cols[slot];
-  const double gap = std::min({second, list.floor, escape}) - best;
+  const double gap = std::min({second, list.floor + (just_scanned ? 0 : trust_ * epsilon), escape}) - best;
   const double rise = std::clamp(gap + epsilon, epsilon / 2, kLargestBid * epsilon);
   state_.price[col] += std::max(rise, 0x1p-52 * std::abs(best));
   if (state_.col_to_row[col] != kFree) evict(state_.col_to_row[col]);

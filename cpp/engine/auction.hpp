@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "engine/shortlists.hpp"
+#include "engine/tune.hpp"
 
 namespace lsap {
 
@@ -24,6 +25,9 @@ class Auction {
 
   // The least epsilon that a typical row's value can register.
   double resolution() const;
+
+  // Bids keep strictly to the floors from now on.
+  void distrust_floors() { trust_ = 0; }
 
   std::size_t free_rows() const { return free_.size() + waiting_.size(); }
 
@@ -48,6 +52,7 @@ class Auction {
   std::deque<int> free_;
   std::vector<int> waiting_;
   std::size_t may_stay_free_ = 0;
+  double trust_ = TUNE(SL2, 5);
   int level_raises_ = 0;
 };
 

@@ -45,10 +45,10 @@ void BoxScan::open(int row, int box, Scratch& scratch, int& count) const {
   scratch.bounds[box] = kInf;
 }
 
-bool BoxScan::scan(int row, std::uint32_t seed, Scratch& scratch, ScanOutput& out) const {
+bool BoxScan::scan(int row, int lanes, std::uint32_t seed, Scratch& scratch, ScanOutput& out) const {
   const auto kernel = kernels().scan[static_cast<int>(Element::f64)];
   const auto scan_values = [&](const double* costs, const double* price, int count, int diagonal) {
-    return kernel({costs, costs, price, 1, count, diagonal, seed}, out);
+    return kernel({costs, costs, price, 1, count, lanes, diagonal, seed}, out);
   };
   find_bounds(row, scratch);
   double* const bounds = scratch.bounds.data();

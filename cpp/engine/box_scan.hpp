@@ -28,7 +28,7 @@ class BoxScan {
   void forget() { scans_until_refresh_ = 0; }
 
   // As the scan kernel; `out` has room for a whole row.
-  bool scan(int row, std::uint32_t seed, Scratch& scratch, ScanOutput& out) const;
+  bool scan(int row, int lanes, std::uint32_t seed, Scratch& scratch, ScanOutput& out) const;
 
  private:
   void find_bounds(int row, Scratch& scratch) const;

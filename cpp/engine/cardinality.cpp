@@ -1,105 +1,112 @@
-// Each round grows breadth-first trees from all the free rows at once, and flips one path in each
-// tree that reaches a free column. A round reads each row at most once and gains a pair.
+// Pothen and Fan (1990): rounds of depth-first searches from the free rows, which share their
+// marks and look ahead for a free column. Alternate rounds read the rows backwards (Duff, Kaya
+// and Ucar 2011). A round takes about two reads of the costs, and all but the last gain a pair.
 #include "engine/cardinality.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace lsap {
 namespace {
 
-class Forest {
+class Rounds {
  public:
-  Forest(const Problem& problem, std::span<const int> known, Context& context)
-      : problem_(problem),
-        context_(context),
+  Rounds(const Problem& problem, std::span<const int> known, Context& context)
+      : costs_(problem.costs),
+        pacer_(context.pacer),
         row_to_col_(problem.rows(), kFree),
         col_to_row_(problem.cols(), kFree),
-        reached_from_(problem.cols()),
-        root_(problem.rows()),
-        costs_(padded(problem.cols())) {
-    for (int row = 0; row < std::ssize(known); ++row) {
-      if (known[row] < 0 || !counts(row)) continue;
-      row_to_col_[row] = known[row];
-      col_to_row_[known[row]] = row;
+        marked_in_(problem.cols()),
+        looked_ahead_(problem.rows()),
+        dense_row_(padded(problem.cols())) {
+    for (int row = 0; row < problem.rows(); ++row) {
+      if (problem.escape<double>(row) < kInf) continue;
+      ++counted_;
+      if (known.empty() || known[row] < 0) {
+        free_.push_back(row);
+      } else {
+        col_to_row_[row_to_col_[row] = known[row]] = row;
+      }
     }
   }
 
   Cardinality run() {
-    while (grow()) {
+    do {
+      ++round_;
+    } while (std::erase_if(free_, [this](int row) { return dive(row); }) > 0);
+    Cardinality result{counted_ - static_cast<int>(free_.size()), {}};
+    if (free_.empty()) return result;
+    ++round_;
+    dive(free_.front());
+    Infeasible& witness = result.witness.emplace();
+    witness.rows.push_back(free_.front());
+    for (int col = 0; col < costs_.cols; ++col) {
+      if (marked_in_[col] != round_) continue;
+      witness.cols.push_back(col);
+      witness.rows.push_back(col_to_row_[col]);
     }
-    const auto pairs = std::ranges::count_if(row_to_col_, [](int col) { return col != kFree; });
-    if (queue_.empty()) return {static_cast<int>(pairs), {}};
-    // The first tree was not grown alone, so its rows may reach columns of the others.
-    const int root = queue_.front();
-    queue_.assign(1, root);
-    explore();
-    Infeasible witness;
-    witness.rows = queue_;
-    for (const int row : queue_) {
-      if (row != root) witness.cols.push_back(row_to_col_[row]);
-    }
-    return {static_cast<int>(pairs), witness};
+    return result;
   }
 
  private:
-  bool counts(int row) const { return problem_.escape<double>(row) == kInf; }
+  struct Step {
+    int row, tried;
+  };
 
-  bool grow() {
-    queue_.clear();
-    for (int row = 0; row < problem_.rows(); ++row) {
-      if (row_to_col_[row] == kFree && counts(row)) queue_.push_back(root_[row] = row);
-    }
-    return explore();
-  }
-
-  bool explore() {
-    std::ranges::fill(reached_from_, kFree);
-    bool gained = false;
-    for (std::size_t next = 0; next < queue_.size(); ++next) {
-      const int row = queue_[next];
-      if (row_to_col_[root_[row]] == kFree) gained |= extend(row);
-    }
-    return gained;
-  }
-
-  bool extend(int row) {
-    const Row entries = problem_.costs.load(row, costs_.data());
-    context_.pacer.spend(entries.count + 16);
-    const auto usable = [&](int entry) { return costs_[entry] < kInf; };
-    for (int entry = 0; entry < entries.count; ++entry) {
-      if (const int col = entries.col(entry); (col_to_row_[col] == kFree) & usable(entry)) {
-        reached_from_[col] = row;
-        flip(col);
+  bool dive(int root) {
+    path_.assign(1, {root, 0});
+    while (!path_.empty()) {
+      auto& [row, tried] = path_.back();
+      int col = find(row, looked_ahead_[row], false, [&](int j) { return col_to_row_[j] == kFree; });
+      if (col != kFree) {
+        for (auto step = path_.rbegin(); step != path_.rend(); ++step) {
+          col_to_row_[col] = step->row;
+          col = std::exchange(row_to_col_[step->row], col);
+        }
         return true;
       }
-    }
-    for (int entry = 0; entry < entries.count; ++entry) {
-      if (const int col = entries.col(entry); (reached_from_[col] == kFree) & usable(entry)) {
-        reached_from_[col] = row;
-        root_[col_to_row_[col]] = root_[row];
-        queue_.push_back(col_to_row_[col]);
+      col = find(row, tried, round_ % 2, [&](int j) { return marked_in_[j] != round_; });
+      if (col == kFree) {
+        path_.pop_back();
+      } else if (marked_in_[col] = round_; col_to_row_[col] != kFree) {
+        path_.push_back({col_to_row_[col], 0});
       }
     }
     return false;
   }
 
-  void flip(int col) {
-    while (col != kFree) {
-      const int row = col_to_row_[col] = reached_from_[col];
-      col = std::exchange(row_to_col_[row], col);
+  // The row's next allowed column that is wanted, or kFree; `tried` counts the entries passed.
+  template <class Wanted>
+  int find(int row, int& tried, bool backwards, Wanted wanted) {
+    const int count = costs_.entries(row);
+    if (tried == count) return kFree;
+    const std::int32_t* const cols = costs_.entry_cols(row);
+    if (!cols && std::exchange(loaded_, row) != row) costs_.load(row, dense_row_.data());
+    pacer_.spend(cols ? 64 : count);
+    for (int k = tried; k < count; ++k) {
+      const int entry = backwards ? count - 1 - k : k;
+      const bool fits = cols ? wanted(cols[entry]) && costs_.exact(row, entry) < kInf
+                             : wanted(entry) & int{dense_row_[entry] < kInf};
+      if (!fits) continue;
+      tried = k + 1;
+      return cols ? cols[entry] : entry;
     }
+    tried = count;
+    return kFree;
   }
 
-  const Problem& problem_;
-  Context& context_;
-  std::vector<int> row_to_col_, col_to_row_, reached_from_, root_, queue_;
-  Buffer<double> costs_;
+  const Costs& costs_;
+  Pacer& pacer_;
+  std::vector<int> row_to_col_, col_to_row_, marked_in_, looked_ahead_, free_;
+  std::vector<Step> path_;
+  Buffer<double> dense_row_;
+  int loaded_ = kFree, counted_ = 0, round_ = 0;
 };
 
 }  // namespace
 
 Cardinality largest_matching(const Problem& problem, std::span<const int> known, Context& context) {
-  return Forest(problem, known, context).run();
+  return Rounds(problem, known, context).run();
 }
 
 }  // namespace lsap

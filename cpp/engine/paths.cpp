@@ -56,7 +56,7 @@ void Paths<V>::keep_tight_pairs() {
     context_.pacer.spend(list.count);
     for (int k = 0; k < list.count; ++k) {
       const int col = list.cols[k];
-      if ((list.costs[k] + state_.price[col] <= least[row]) & (state_.col_to_row[col] == kFree)) {
+      if ((list.costs[k] + state_.price[col] <= least[row]) & int{state_.col_to_row[col] == kFree}) {
         state_.pair(row, col, list.costs[k]);
         break;
       }
@@ -74,10 +74,13 @@ bool Paths<V>::match_free_rows(double patience) {
   const double visits_in_scan = problem_.costs.sparse() ? 4 : 4 + problem_.cols() / 128.0;
   const auto work = [&] { return stats.visits + stats.scans * visits_in_scan; };
   const double allowed = patience * problem_.rows();
-  double window_start = work();
+  const double start = work();
+  double window_start = start;
   for (int done = 0, count = static_cast<int>(free.size()); done < count; ++done) {
     const int left = count - done;
-    if (left > kFewRows && (work() - window_start) * left > allowed * kWindow) return false;
+    const bool slow = (work() - window_start) * left > allowed * kWindow;
+    if (slow && left > kFewRows && work() - start > allowed / 16) return false;
+    if (left > 2) lists_.fetch(free[done + 2]);
     if (done % kWindow == 0) window_start = work();
     context_.report(problem_.rows() - count + done, problem_.rows());
     augment(free[done]);
@@ -186,6 +189,9 @@ void Paths<V>::search() {
     if (heap_.empty() || (!from_level && !(heap_.top().key < bound_))) return;
     const auto [key, node] = heap_.pop();
     current_ = std::max(current_, key);
+    if (!heap_.empty() && heap_.top().node < static_cast<std::uint32_t>(problem_.cols())) {
+      if (const int next = state_.col_to_row[heap_.top().node]; next != kFree) lists_.fetch(next);
+    }
     if (node < static_cast<std::uint32_t>(problem_.cols())) {
       settle(node, current_);
     } else if (const int row = node - problem_.cols(); std::exchange(rescanned_[row], true)) {

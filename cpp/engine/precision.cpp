@@ -13,10 +13,13 @@ constexpr double kExactIntegers = 0x1p50;
 
 Precision judge_precision(const Problem& problem, const State<double>& state) {
   double used = 0, rounded = 0, largest_used = 0, largest = std::abs(state.level);
+  double escapes = 0, levels = 0;  // the same two sums for the escaped rows
   for (int row = 0; row < problem.rows(); ++row) {
     const int col = state.row_to_col[row];
     if (col < 0) {
       largest_used = std::max(largest_used, std::abs(problem.escape<double>(row)));
+      escapes += std::abs(problem.escape<double>(row));
+      levels += std::abs(state.level);
       continue;
     }
     const double base = problem.base<double>(col);
@@ -33,7 +36,9 @@ Precision judge_precision(const Problem& problem, const State<double>& state) {
   if (!(largest_used < limit)) return Precision::costs_too_large;
   if (!(largest < limit && rounded < kInf)) return Precision::prices_too_large;
   // Honest prices for points on a line are about sqrt(n) times the costs.
-  const bool swallowed = !problem.integral && rounded > used * (512 + 16 * std::sqrt(problem.rows()));
+  const double factor = 512 + 16 * std::sqrt(problem.rows());
+  const bool swallowed =
+      !problem.integral && (rounded > used * factor || levels > (used + escapes) * factor);
   return swallowed ? Precision::prices_too_large : Precision::enough;
 }
 

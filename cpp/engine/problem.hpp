@@ -100,6 +100,7 @@ inline double rounding(const Problem& problem, double cost, double price) {
 
 struct Stats {
   std::int64_t scans = 0;          // whole rows read
+  std::int64_t box_scans = 0;      // those of them that read only the nearby boxes of points
   std::int64_t bids = 0;           // by the auction, or in augmenting row reduction
   std::int64_t phases = 0;         // of the auction
   std::int64_t augmentations = 0;  // shortest paths flipped

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <tuple>
 
+#include "engine/tune.hpp"
+
 namespace lsap {
 namespace {
 
@@ -52,24 +54,29 @@ Shortlists<V>::Shortlists(const Problem& problem, const std::vector<V>& price, C
 
 template <class V>
 void Shortlists<V>::scan(int row) {
-  if (box_scan_) box_scan_->prepare(1);
+  prepare(1);
   scan(row, row, scratches_[0]);
-  ++context_.stats.scans;
-  context_.pacer.spend(mean_entries_);
+}
+
+template <class V>
+void Shortlists<V>::prepare(std::int64_t scans) {
+  context_.stats.scans += scans;
+  context_.pacer.spend(scans * mean_entries_);
+  if (!box_scan_) return;
+  context_.stats.box_scans += scans;
+  box_scan_->prepare(scans);
 }
 
 template <class V>
 void Shortlists<V>::scan(std::span<const int> rows) {
   const std::int64_t count = std::ssize(rows);
   const std::int64_t grain = kEntriesInPiece * (team_.size() > 1 ? 1 : 8) / mean_entries_ + 1;
-  if (box_scan_) box_scan_->prepare(count);
+  prepare(count);
   team_.share(count, grain, [&](std::int64_t begin, std::int64_t end, int member) {
     for (std::int64_t k = begin; k < end; ++k) {
       scan(rows[k], rows[std::min(k + 1, end - 1)], scratches_[member]);
     }
   });
-  context_.stats.scans += count;
-  context_.pacer.spend(count * mean_entries_);
 }
 
 template <class V>
@@ -119,17 +126,18 @@ template <class V>
 void Shortlists<V>::scan(int row, [[maybe_unused]] int next_row, Scratch& scratch) {
   if constexpr (std::is_same_v<V, double>) {
     const Costs& costs = problem_.costs;
-    if (!costs.sparse() && costs.cols > kLongest) {
+    if (!costs.sparse() && costs.cols >= kLanes) {
       ScanOutput out{scratch.cols.data(), scratch.costs.data(), scratch.cells.data(),
                      scratch.masks.data(), 0, 0};
       const std::uint32_t seed = scramble(row, 0);
+      const int lanes = headers_[row].floor == -kInf ? TUNE(L0, 16) : TUNE(L1, 24);
       if (box_scan_) {
-        if (!box_scan_->scan(row, seed, scratch.boxes, out)) throw Unsound();
+        if (!box_scan_->scan(row, lanes, seed, scratch.boxes, out)) throw Unsound();
       } else {
         Row stored = costs.row(row, scratch.row.data());
         if (static_cast<int>(stored.element) >= kScanned) stored = read(row, scratch);
         const void* const next = stored.costs == scratch.row.data() ? stored.costs : costs.address(next_row);
-        const ScanInput in{stored.costs, next, price_.data(), stored.sign, costs.cols, row, seed};
+        const ScanInput in{stored.costs, next, price_.data(), stored.sign, costs.cols, lanes, row, seed};
         if (!kernels().scan[static_cast<int>(stored.element)](in, out)) throw Unsound();
       }
       return store(row, {out.costs, Element::f64, 1, out.count, out.cols}, out.floor, scratch);

@@ -17,7 +17,7 @@ template <class V>
 class Shortlists {
  public:
   // Shorter, and rows are rescanned more often; longer, and every bid and visit costs more.
-  static constexpr int kLongest = 32;
+  static constexpr int kLongest = 56;
 
   // Padded with forbidden pairs.
   struct List {
@@ -33,6 +33,13 @@ class Shortlists {
   List operator[](int row) const {
     const Header& header = headers_[row];
     return {cols_.data() + header.start, costs_.data() + header.start, header.count, header.floor};
+  }
+
+  // Hints that a list will be read in a while, and then that it is about to be.
+  void expect(int row) const { prefetch(&headers_[row]); }
+  void fetch(int row) const {
+    const List list = (*this)[row];
+    for (int k = 0; k < list.count; k += kPad) prefetch(list.costs + k), prefetch(list.cols + k);
   }
 
   // These throw Unsound. Many rows are shared among the threads.
@@ -74,6 +81,7 @@ class Shortlists {
     BoxScan::Scratch boxes;
   };
 
+  void prepare(std::int64_t scans);
   Row read(int row, Scratch& scratch) const;
   void scan(int row, int next_row, Scratch& scratch);
   void store(int row, Row entries, V floor, Scratch& scratch);

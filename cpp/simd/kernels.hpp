@@ -28,6 +28,7 @@ struct ScanInput {
   const double* price;
   double sign;
   int cols;
+  int lanes;           // the floor is the least value that this many lanes reach
   int diagonal;        // this column is listed first, if it ties with the floor
   std::uint32_t seed;  // picks which other ties are listed
 };
@@ -64,8 +65,8 @@ struct Frontier {
 struct Kernels {
   const char* name;
 
-  // Lists every column whose sign * cost + price is under the floor, which is the median of the
-  // lanes' minima, and some that equal it. False if a value is NaN or -inf.
+  // Lists every column whose sign * cost + price is under the floor, and some that equal it.
+  // False if a value is NaN or -inf.
   bool (*scan[kScanned])(const ScanInput&, ScanOutput&);
 
   // out[j] = sign * costs[j]. False if one is NaN or -inf.

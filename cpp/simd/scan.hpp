@@ -1,8 +1,8 @@
 // The scan: one pass over a row that finds its best columns and a floor under all the others.
 //
 // Column j belongs to lane j % 32. A cell is the part of a lane within a chunk of 256 columns.
-// The pass keeps each cell's minimum; the floor is the median of the lanes' minima, so about 22
-// columns lie under it, and only the cells that hold one are read again.
+// The pass keeps each cell's minimum; the floor is the k-th least of the lanes' minima, and only
+// the cells under it are read again. At k = 16, about 21 columns lie under it.
 #pragma once
 
 #include "simd/vector.hpp"
@@ -13,9 +13,6 @@ namespace {
 constexpr int kCellDepth = 8;
 constexpr int kChunk = kLanes * kCellDepth;
 constexpr int kVectors = kLanes / kWidth;
-// Ties with the floor fill a list up to this. Fewer, and searches among ties keep rescanning;
-// more, and the first scan of a tied matrix costs well over one read.
-constexpr int kFilledWithTies = 16;
 
 template <class T>
 class RowScan {
@@ -28,10 +25,10 @@ class RowScan {
 
   bool run() {
     if (!find_cell_minima()) return false;
-    out_.floor = median_of_lanes();
+    out_.floor = find_floor();
     out_.count = 0;
     list_under_floor();
-    if (out_.count < kFilledWithTies && out_.floor < kInfinity) list_ties();
+    if (out_.count < in_.lanes && out_.floor < kInfinity) list_ties();
     for (int k = 0; k < out_.count; ++k) out_.costs[k] = cost(out_.cols[k]);
     return true;
   }
@@ -82,8 +79,7 @@ class RowScan {
     return soundness.holds();
   }
 
-  // The least lane minimum that at least half of them do not exceed.
-  double median_of_lanes() const {
+  double find_floor() const {
     double lanes[kLanes];
     for (int lane = 0; lane < kLanes; lane += kWidth) {
       Vec minimum = load(out_.cells + lane);
@@ -93,17 +89,17 @@ class RowScan {
       minimum.store_unaligned(lanes + lane);
     }
     using Count = xsimd::batch<std::int64_t>;
-    Vec median = kInfinity;
+    Vec floor = kInfinity;
     for (int lane = 0; lane < kLanes; lane += kWidth) {
       const Vec own = load(lanes + lane);
       Count rank = 0;
       for (const double other : lanes) {
         rank = xsimd::incr_if(rank, xsimd::batch_bool_cast<std::int64_t>(Vec(other) <= own));
       }
-      const auto high = xsimd::batch_bool_cast<double>(rank >= Count(kLanes / 2));
-      median = xsimd::min(median, xsimd::select(high, own, Vec(kInfinity)));
+      const auto high = xsimd::batch_bool_cast<double>(rank >= Count(in_.lanes));
+      floor = xsimd::min(floor, xsimd::select(high, own, Vec(kInfinity)));
     }
-    return least(median);
+    return least(floor);
   }
 
   template <class Test>
@@ -162,7 +158,7 @@ class RowScan {
       out_.cols[out_.count++] = in_.diagonal;
       strike(in_.diagonal / kChunk, in_.diagonal % kLanes);
     }
-    for (std::uint32_t draw = in_.seed; chunks_left > 0 && out_.count < kFilledWithTies;) {
+    for (std::uint32_t draw = in_.seed; chunks_left > 0 && out_.count < in_.lanes;) {
       draw = draw * 1664525u + 1013904223u;
       int chunk = static_cast<int>((std::uint64_t{draw} * chunks_) >> 32);
       while (!tied[chunk]) chunk = chunk + 1 < chunks_ ? chunk + 1 : 0;

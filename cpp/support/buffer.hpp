@@ -7,11 +7,20 @@
 #include <memory>
 #include <type_traits>
 
+#ifdef LSAP_ADDRESS_SANITIZER
+#include <sanitizer/asan_interface.h>
+#endif
 #ifdef __linux__
 #include <sys/mman.h>
 #endif
 
 namespace lsap {
+
+inline void prefetch([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+  __builtin_prefetch(address);
+#endif
+}
 
 template <class T>
 class Buffer {
@@ -44,6 +53,10 @@ class Buffer {
     memory_.reset(new std::byte[bytes + alignment]);
     const auto address = reinterpret_cast<std::uintptr_t>(memory_.get());
     data_ = reinterpret_cast<T*>(memory_.get() + (alignment - address % alignment));
+#ifdef LSAP_ADDRESS_SANITIZER  // the slack for alignment would hide small overruns
+    ASAN_POISON_MEMORY_REGION(memory_.get(), bytes + alignment);
+    ASAN_UNPOISON_MEMORY_REGION(data_, bytes);
+#endif
     capacity_ = count;
 #ifdef MADV_HUGEPAGE
     // Faulting in small pages costs several times more than filling them.

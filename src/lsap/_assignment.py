@@ -112,7 +112,7 @@ class Assignment:
     @property
     def pairs(self) -> list[tuple[Hashable, Hashable]]:
         row_labels, col_labels = self._fields[6:]
-        return list(zip(_named(self.rows, row_labels), _named(self.cols, col_labels), strict=True))
+        return list(zip(named(self.rows, row_labels), named(self.cols, col_labels), strict=True))
 
     def _keep(self, name: str, indices: Array) -> None:
         self._derived[name] = frozen(indices.astype(np.int64, copy=False))
@@ -125,5 +125,5 @@ class Assignment:
         return f"{name}(pairs={len(self.rows)}, cost={self.cost!r}, method={self.method!r})"
 
 
-def _named(indices: Indices, labels: Labels) -> list[Hashable]:
+def named(indices: Indices, labels: Labels) -> list[Hashable]:
     return [index if labels is None else labels[index] for index in indices.tolist()]

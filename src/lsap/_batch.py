@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, overload
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,45 +11,16 @@ from lsap import _core
 from lsap._assignment import Assignment
 from lsap._control import Control
 from lsap._costs import DenseCosts
-from lsap._costs.dense import as_array, readable
-from lsap._errors import InvalidCostError, in_problem
+from lsap._costs.dense import readable
+from lsap._errors import in_problem
 from lsap._methods import METHODS, check_method, runner
 from lsap._methods.tuned import check_start, native_request
 from lsap._problem import Problem, make_problem
+from lsap._stacks import LazyAssignments, stack_or_list
 from lsap._types import Report
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
-
-
-class LazyAssignments(Sequence[Assignment]):
-    """The engine's answers, each made into an `Assignment` when it is asked for."""
-
-    def __init__(self, answers: _core.Answers, labels: dict[int, tuple[Any, Any]]) -> None:
-        self._answers = answers
-        self._labels = labels
-
-    def __len__(self) -> int:
-        return len(self._answers)
-
-    @overload
-    def __getitem__(self, index: int) -> Assignment: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Assignment]: ...
-    def __getitem__(self, index: int | slice) -> Assignment | list[Assignment]:
-        count = len(self._answers)
-        if isinstance(index, slice):
-            return [self[some] for some in range(count)[index]]
-        if not -count <= operator.index(index) < count:
-            raise IndexError(f"there is no problem {index} in a batch of {count}")
-        index = int(index) % count
-        return Assignment(*self._answers.fields(index), *self._labels.get(index, ()))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return list, (list(self),)
-
-    def __repr__(self) -> str:
-        return f"<{len(self)} assignments>"
 
 
 def solve_batch(
@@ -109,12 +79,14 @@ def solve_batch(
             from lsap._distributed import spread_batch
 
             options |= {"method": method, "threads": threads, "device": device}
-            return spread_batch(solve_batch, _stack_or_list(costs), start, options, executor, control)
+            return spread_batch(
+                solve_batch, stack_or_list(costs), start, options, executor, control
+            )
         if device != "cpu":
             from lsap._gpu import solve_batch_on_device
 
             return solve_batch_on_device(costs, options, method, device, control)
-        costs = _stack_or_list(costs)
+        costs = stack_or_list(costs)
         if start is not None and len(start) != len(costs):
             raise ValueError(f"start has {len(start)} answers for {len(costs)} problems")
         if METHODS[method].module != "tuned":
@@ -122,18 +94,6 @@ def solve_batch(
         if isinstance(costs, np.ndarray) and len(costs) and start is None and costs.dtype != object:
             return _solve_stack(costs, options, method, control)
         return _solve_list(costs, options, method, start, control)
-
-
-def _stack_or_list(costs: Any) -> Any:
-    if hasattr(costs, "ndim") and not (costs.ndim == 1 and costs.dtype == object):
-        if costs.ndim != 3:
-            raise InvalidCostError(
-                f"a batch must be 3-D or a list of matrices, but its shape is {tuple(costs.shape)}"
-            )
-        return as_array(costs)
-    if not isinstance(costs, Iterable):
-        raise InvalidCostError(f"a batch must be 3-D or a list of matrices, not {costs!r}")
-    return list(costs)
 
 
 def _solve_stack(

@@ -11,7 +11,7 @@ import numpy as np
 
 from lsap import _variants
 from lsap._control import Control
-from lsap._errors import InfeasibleError, _listed
+from lsap._errors import InfeasibleError, listed
 from lsap._methods.tuned import native_request
 from lsap._pairing import Pairing, local_problem
 from lsap._problem import Problem, exact_sum
@@ -70,9 +70,9 @@ def solve_capacitated(cost: Any, capacities: Any, *, maximize: bool = False) -> 
 
 def _crowded(rows: tuple[int, ...], cols: tuple[int, ...], room: Array) -> InfeasibleError:
     if not cols:
-        return InfeasibleError(f"{_listed('row', rows)} may take no column at all", rows)
+        return InfeasibleError(f"{listed('row', rows)} may take no column at all", rows)
     return InfeasibleError(
-        f"too little capacity: {_listed('row', rows)} can only take {_listed('column', cols)}, "
+        f"too little capacity: {listed('row', rows)} can only take {listed('column', cols)}, "
         f"with a capacity of {room[list(cols)].sum()} in all",
         rows,
         cols,

@@ -46,7 +46,7 @@ class MissingExtraError(LsapError, ImportError):
 def infeasible(rows: Iterable[int], cols: Iterable[int]) -> InfeasibleError:
     """Word the error for a Hall witness."""
     rows, cols = sorted(map(int, rows)), sorted(map(int, cols))
-    many, few = _listed("row", rows), _listed("column", cols)
+    many, few = listed("row", rows), listed("column", cols)
     if len(cols) > len(rows):
         many, few = few, many
     reach = f"can only be paired with {few}" if rows and cols else "cannot be paired at all"
@@ -74,7 +74,7 @@ def in_problem(error: Exception, index: int) -> Exception:
     return type(error)(message)
 
 
-def _listed(noun: str, indices: Sequence[int]) -> str:
+def listed(noun: str, indices: Sequence[int]) -> str:
     shown = ", ".join(map(str, indices[:_MOST_LISTED]))
     if len(indices) == 1:
         return f"{noun} {shown}"

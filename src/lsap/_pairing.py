@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lsap._assignment import _named, frozen
+from lsap._assignment import named, frozen
 from lsap._costs import BlockedCosts
 from lsap._errors import InvalidCostError
 from lsap._problem import Problem, make_problem
@@ -49,7 +49,7 @@ class Pairing:
 
     @property
     def pairs(self) -> list[tuple[Hashable, Hashable]]:
-        sides = _named(self.rows, self._row_labels), _named(self.cols, self._col_labels)
+        sides = named(self.rows, self._row_labels), named(self.cols, self._col_labels)
         return list(zip(*sides, strict=True))
 
     def __reduce__(self) -> tuple[Any, ...]:

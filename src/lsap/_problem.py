@@ -98,7 +98,9 @@ def make_problem(
     unmatched = None
     if cost_limit is not None:
         if np.ndim(cost_limit) != 0:
-            raise ValueError("cost_limit must be one number; unmatched_cost takes one for each line")
+            raise ValueError(
+                "cost_limit must be one number; unmatched_cost takes one for each line"
+            )
         if cost_limit == worst:
             partial = True
         else:

@@ -62,7 +62,7 @@ class ShortlistMethod {
       }
       ShortlistMethod smaller(sample, state, context);
       smaller.run(Start::cold);
-      first_epsilon_ = smaller.first_epsilon_ * TUNE(INHERIT, 0.35);
+      first_epsilon_ = smaller.first_epsilon_ * TUNE(INHERIT, 0.15);
     };
     if (guess_from_sample(problem_, state_, context_, solve)) lists_.forget();
   }
@@ -113,6 +113,7 @@ class ShortlistMethod {
       trace("drag", epsilon);
       if (++drags_ == (problem_.costs.sparse() ? 1 : 4)) check_feasible(problem_, state_.row_to_col, context_);
       if (drags_ > kMostDrags || (!first && ++late_drags_ > kMostLateDrags)) return false;
+      if (!first) auction_.distrust_floors();
       // A few rows in a price war are placed sooner by paths, which keep the others within epsilon.
       const std::size_t free = auction_.free_rows();
       if (free <= kFewRows && (!first || 3 * free > 2 * free_before)) {

@@ -131,9 +131,8 @@ def _as_points(given: Any, name: str, metric: str) -> Array:
     if METRICS[metric].on_unit_vectors:
         largest = np.abs(points).max(axis=1, initial=0, keepdims=True)
         if (largest == 0).any():
-            raise InvalidCostError(
-                f"point {largest.argmin()} of {name} is a zero vector, which has no {metric} distance"
-            )
+            which = f"point {largest.argmin()} of {name}"
+            raise InvalidCostError(f"{which} is a zero vector, which has no {metric} distance")
         points /= largest  # so that squaring neither overflows nor underflows
         points /= np.linalg.norm(points, axis=1, keepdims=True)
     points.flags.writeable = False

@@ -81,7 +81,9 @@ def _check_indices(matrix: Any) -> None:
     elif matrix.format in ("csr", "csc", "bsr"):
         if matrix.format == "bsr":
             rows, cols = rows // matrix.blocksize[0], cols // matrix.blocksize[1]
-        lines, span, noun = (cols, rows, "row") if matrix.format == "csc" else (rows, cols, "column")
+        lines, span, noun = (
+            (cols, rows, "row") if matrix.format == "csc" else (rows, cols, "column")
+        )
         starts = matrix.indptr
         if len(starts) != lines + 1 or starts[0] != 0 or (starts[1:] < starts[:-1]).any():
             raise ValueError(f"indptr must be {lines + 1} offsets that rise from 0")

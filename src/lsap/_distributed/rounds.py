@@ -37,7 +37,7 @@ def solve_blocked(
         )
     tuned.check_start(start, method, "cpu")
     if start is not None:
-        tuned._native_start(start, problem.shape)
+        tuned.native_start(start, problem.shape)
     return _Rounds(problem, control).run(start)
 
 

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from lsap._assignment import Assignment
-from lsap._batch import LazyAssignments, _stack_or_list
 from lsap._control import Control
 from lsap._costs.dense import readable
 from lsap._errors import InvalidCostError, in_problem
@@ -17,10 +16,11 @@ from lsap._gpu.device import Device, DeviceMemoryError
 from lsap._gpu.jobs import Job, is_full, make_job, outline, solve_one
 from lsap._gpu.matrices import Matrices, Stack, load
 from lsap._gpu.solutions import Solutions
+from lsap._stacks import LazyAssignments, stack_or_list
 from lsap._types import Array
 
 if TYPE_CHECKING:
-    from lsap._core import Answers, Fields
+    from lsap._core import Fields
 
 #: Costs sent at a time. Fewer leave a large device idle; more keep Ctrl-C waiting on the copy.
 _CHUNK_BYTES = 2**27
@@ -29,7 +29,7 @@ _CHUNK_BYTES = 2**27
 def solve_many(
     device: Device, costs: Any, options: Mapping[str, Any], method: str, control: Control
 ) -> Sequence[Assignment]:
-    costs = _stack_or_list(costs) if (stack := device.resident(costs)) is None else _checked(stack)
+    costs = stack_or_list(costs) if (stack := device.resident(costs)) is None else _checked(stack)
     if method in ("auto", shortest_path.NAME):
         return _Batch(device, method, len(costs), control).solve(costs, options)
     answers = []
@@ -92,7 +92,7 @@ class _Batch:
         self._solve_chunk(chunk)
         if self._restored:
             return list(self._restored.values())
-        return LazyAssignments(cast("Answers", self._answers), self._labels)
+        return LazyAssignments(self._answers, self._labels)
 
     def _jobs(self, costs: Any, options: Mapping[str, Any]) -> Iterator[tuple[int, Job]]:
         """Each job with the index of its first problem, up to the first that cannot be made."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import sys
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -13,7 +12,7 @@ from lsap._assignment import Assignment
 from lsap._errors import InfeasibleError, infeasible
 from lsap._gpu.device import Buffer
 from lsap._gpu.matrices import Matrices
-from lsap._methods.integers import Width, as_floats, as_integers
+from lsap._methods.integers import Width, as_floats, as_integers, within_float64
 from lsap._methods.reduction import Reduced
 from lsap._types import Array, Indices
 
@@ -90,7 +89,7 @@ class Solutions:
             duals = as_integers(u << unit), as_integers(v << unit)
             return partners, *duals, total << unit, self._method, stats
         if len(u) == len(v) > 0:
-            u, v = _within_float64(u, v, unit)
+            u, v = within_float64(u, v, unit)
         duals = as_floats(u, unit), as_floats(v, unit)
         return partners, *duals, _nearest_float(total, unit), self._method, stats
 
@@ -122,14 +121,6 @@ class Solutions:
 
 def _unpacked(numbers: Array) -> Array:
     return Width.of(numbers).unpack(numbers)
-
-
-def _within_float64(u: Array, v: Array, unit: int) -> tuple[Array, Array]:
-    """A square's duals, centred if they would overflow: its two sides can trade any amount."""
-    low, high = min(u.min(), -v.max()), max(u.max(), -v.min())
-    if max(-low, high).bit_length() + unit < sys.float_info.max_exp:
-        return u, v
-    return u - (low + high) // 2, v + (low + high) // 2
 
 
 def _nearest_float(count: int, unit: int) -> float:

@@ -98,6 +98,14 @@ def as_integers(counts: Array) -> Array:
     return counts.astype(np.int64) if abs(counts).max(initial=0) < _INT64_DUALS else counts
 
 
+def within_float64(u: Array, v: Array, unit: int) -> tuple[Array, Array]:
+    """A square's duals, centred if they would overflow: its two sides can trade any amount."""
+    low, high = min(u.min(), -v.max()), max(u.max(), -v.min())
+    if max(-low, high).bit_length() + unit < sys.float_info.max_exp:
+        return u, v
+    return u - (low + high) // 2, v + (low + high) // 2
+
+
 def as_floats(counts: Array, unit: int) -> Array:
     """The float64 nearest to each ``count * 2**unit``."""
     most = count_units(sys.float_info.max, unit)

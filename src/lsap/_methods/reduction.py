@@ -17,7 +17,6 @@ unmatched costs     A spare column for each row alone, at the row's unmatched co
 from __future__ import annotations
 
 import math
-import sys
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -27,7 +26,15 @@ from lsap import _classic
 from lsap._assignment import Assignment
 from lsap._control import Control
 from lsap._errors import infeasible
-from lsap._methods.integers import Width, as_floats, as_integers, count_units, encode, widened
+from lsap._methods.integers import (
+    Width,
+    as_floats,
+    as_integers,
+    count_units,
+    encode,
+    widened,
+    within_float64,
+)
 from lsap._methods.survey import Survey, finest_unit, row_blocks, survey
 from lsap._problem import Problem
 from lsap._types import Array
@@ -139,11 +146,7 @@ class Reduced:
 
     def _rounded(self, u: Array, v: Array) -> tuple[Array, Array]:
         if self.rows == self.cols > 0 and self.problem.unmatched is None:
-            # A square's duals can move together, which may bring them within float64's range.
-            both = np.concatenate([u, -v])
-            if abs(both).max() > count_units(sys.float_info.max, self._unit):
-                middle = (both.min() + both.max()) // 2
-                u, v = u - middle, v + middle
+            u, v = within_float64(u, v, self._unit)
         return as_floats(u, self._unit), as_floats(v, self._unit)
 
     def _check_size(self, rows: int, cols: int, cell_size: int = 0) -> None:

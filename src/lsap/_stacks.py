@@ -1,0 +1,60 @@
+"""What a batch takes and what it returns, on the processor or on a device."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable, Sequence
+from typing import Any, Protocol, overload
+
+from lsap._assignment import Assignment
+from lsap._costs.dense import as_array
+from lsap._errors import InvalidCostError
+
+
+class Answers(Protocol):
+    def __len__(self) -> int: ...
+
+    def fields(self, index: int) -> tuple[Any, ...]:
+        """The arguments of one `Assignment`, but for its labels."""
+
+
+class LazyAssignments(Sequence[Assignment]):
+    """A batch's answers, each made into an `Assignment` when it is asked for."""
+
+    def __init__(self, answers: Answers, labels: dict[int, tuple[Any, Any]]) -> None:
+        self._answers = answers
+        self._labels = labels
+
+    def __len__(self) -> int:
+        return len(self._answers)
+
+    @overload
+    def __getitem__(self, index: int) -> Assignment: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Assignment]: ...
+    def __getitem__(self, index: int | slice) -> Assignment | list[Assignment]:
+        count = len(self._answers)
+        if isinstance(index, slice):
+            return [self[some] for some in range(count)[index]]
+        if not -count <= operator.index(index) < count:
+            raise IndexError(f"there is no problem {index} in a batch of {count}")
+        index = int(index) % count
+        return Assignment(*self._answers.fields(index), *self._labels.get(index, ()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (list(self),)
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} assignments>"
+
+
+def stack_or_list(costs: Any) -> Any:
+    if hasattr(costs, "ndim") and not (costs.ndim == 1 and costs.dtype == object):
+        if costs.ndim != 3:
+            raise InvalidCostError(
+                f"a batch must be 3-D or a list of matrices, but its shape is {tuple(costs.shape)}"
+            )
+        return as_array(costs)
+    if not isinstance(costs, Iterable):
+        raise InvalidCostError(f"a batch must be 3-D or a list of matrices, not {costs!r}")
+    return list(costs)

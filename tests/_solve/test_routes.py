@@ -1,0 +1,140 @@
+"""Each route through the shortlist engine is reached, as its counters show, and is exact on it."""
+
+import numpy as np
+import pytest
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
+
+import lsap
+from lsap import _core
+
+SEEDS = range(3)
+
+
+def shuffled(rng, cost):
+    return cost[np.ix_(*map(rng.permutation, cost.shape))]
+
+
+def points(rng, rows, cols, metric="euclidean"):
+    return cdist(rng.random((rows, 2)), rng.random((cols, 2)), metric)
+
+
+def low_rank(rng, rows, cols):
+    return rng.random((rows, 4)) @ rng.random((4, cols))
+
+
+def on_a_line(rng, power):
+    return np.abs(rng.random((400, 1)) - rng.random(400)) ** power
+
+
+def nearly_monge(rng):
+    return np.outer(np.arange(400), np.arange(400)) + rng.random((400, 400))
+
+
+def tiny_beside_blockers(rng):
+    """Most rows have one choice under the blockers, so bids are made at the blockers' scale."""
+    cost = np.full((600, 600), 1e18)
+    np.fill_diagonal(cost, rng.random(600))
+    cost[:250, :250] = points(rng, 250, 250)
+    return shuffled(rng, cost)
+
+
+#: The matrix, and the counter that shows its route.
+ROUTES = {
+    "product": (
+        lambda rng: shuffled(rng, np.outer(np.arange(400), np.arange(400))),
+        "monge_starts",
+    ),
+    "convex on a line": (lambda rng: on_a_line(rng, 2), "monge_starts"),
+    "distance on a line": (lambda rng: on_a_line(rng, 1), "monge_starts"),
+    "nearly Monge": (lambda rng: shuffled(rng, nearly_monge(rng)), "monge_starts"),
+    "low rank": (lambda rng: low_rank(rng, 700, 700), "coarse_starts"),
+    "wide low rank": (lambda rng: low_rank(rng, 500, 560), "coarse_starts"),
+    "column offsets": (
+        lambda rng: rng.integers(0, 9, (400, 400)) + np.arange(400),
+        "coarse_starts",
+    ),
+    "points": (lambda rng: points(rng, 700, 700), "phases"),
+    "tied integers": (lambda rng: (60 * points(rng, 700, 700)).astype(np.int16), "phases"),
+    "float32": (lambda rng: points(rng, 700, 700).astype(np.float32), "phases"),
+    "nearly square": (lambda rng: points(rng, 700, 690, "sqeuclidean"), "level_searches"),
+    "repeated rows": (lambda rng: rng.random((9, 600))[rng.integers(9, size=600)], "flattenings"),
+    "repeated columns": (lambda rng: np.repeat(rng.random((600, 10)), 60, axis=1), "flattenings"),
+    "blockers": (tiny_beside_blockers, "restarts"),
+}
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("route", ROUTES)
+def test_a_route_is_reached_and_exact(route, seed):
+    make, counter = ROUTES[route]
+    cost = make(np.random.default_rng(seed))
+    answer = lsap.solve(cost, method="shortlist")
+    assert answer.stats[counter] > 0
+    best = cost[linear_sum_assignment(cost)].sum(dtype=np.float64)
+    assert answer.cost == pytest.approx(best, rel=1e-13, abs=0)
+    assert lsap.verify(cost, answer)
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_a_route_gives_the_same_pairs_on_every_instruction_set(route, instruction_set):
+    cost = ROUTES[route][0](np.random.default_rng(7))
+    here = lsap.solve(cost, method="shortlist")
+    _core.use_instruction_set("baseline")
+    baseline = lsap.solve(cost, method="shortlist")
+    assert here.pairs == baseline.pairs
+    assert here.stats == baseline.stats
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_matrix_that_only_looks_monge_is_still_solved(seed):
+    rng = np.random.default_rng(seed)
+    cost = np.outer(np.arange(400), np.arange(400))
+    cost[tuple(rng.integers(400, size=(2, 6)))] -= 50_000
+    answer = lsap.solve(cost)
+    assert answer.stats["monge_starts"] == 1
+    assert answer.cost == cost[linear_sum_assignment(cost)].sum()
+
+
+@pytest.mark.parametrize("family", ["uniform-easy", "uniform", "two-cost", "sparse"])
+def test_ties_cost_about_one_scan_a_row(family):
+    answer = lsap.solve(lsap.generate(family, 1000))
+    assert answer.stats["scans"] < 1300
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_integers_beyond_doubles_are_finished_in_wide_arithmetic(seed):
+    small = (1000 * points(np.random.default_rng(seed), 300, 300)).astype(np.int64)
+    answer = lsap.solve(small + 2**62, method="shortlist")
+    assert answer.stats["wide_solves"] == 1
+    assert answer.cost == int(small[linear_sum_assignment(small)].sum()) + 300 * 2**62
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+@pytest.mark.parametrize("metric", ["sqeuclidean", "euclidean", "cityblock"])
+@pytest.mark.parametrize("grid", [None, 12])
+def test_scanning_by_boxes_agrees_with_the_matrix(metric, maximize, grid):
+    rng = np.random.default_rng(0)
+    x, y = rng.normal(size=(300, 2)), rng.random((2500, 2)) * 2
+    if grid:
+        x, y = np.round(x * grid), np.round(y * grid)
+    cost = cdist(x, y, metric)
+    answer = lsap.solve(lsap.Distances(x, y, metric), maximize=maximize)
+    assert answer.stats["box_scans"] > 0
+    assert answer.cost == pytest.approx(
+        cost[linear_sum_assignment(cost, maximize)].sum(), rel=1e-13
+    )
+    assert lsap.verify(lsap.Distances(x, y, metric), answer, maximize=maximize)
+
+
+def test_coincident_points_give_the_identity():
+    same = np.ones((2500, 2))
+    assert (lsap.solve(lsap.Distances(same, same)).cols == np.arange(2500)).all()
+
+
+@pytest.mark.parametrize("kind", ["matrix", "points"])
+def test_threads_change_nothing(kind):
+    x, y = np.round(np.random.default_rng(0).random((2, 2200, 2)) * 80)
+    cost = lsap.Distances(x, y, "cityblock") if kind == "points" else cdist(x, y, "cityblock")
+    one, *more = (lsap.solve(cost, threads=threads) for threads in (1, 2, 5))
+    assert all(other.pairs == one.pairs and other.stats == one.stats for other in more)
