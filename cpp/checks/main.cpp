@@ -6,6 +6,7 @@
 #include <cinttypes>
 #include <cstdio>
 #include <cstdlib>
+#include <ctime>
 #include <deque>
 #include <map>
 #include <string>
@@ -112,7 +113,7 @@ void check_engine(Random& random) {
         check_one(kind, option, rows, cols, method, random);
       }
     }
-    // Large enough for the starts, the boxes and the threads.
+    // Large enough for the starts and the boxes.
     const int side = (kind >= Kind::sparse ? 1100 : 600) + random.below(100);
     if (option == Option::none) {
       check_one(kind, option, side, side, Method::automatic, random);
@@ -120,6 +121,21 @@ void check_engine(Random& random) {
       check_one(kind, option, side / 2, 200 + random.below(side), Method::automatic, random);
     }
   }
+}
+
+std::int64_t nanoseconds(clockid_t clock) {
+  timespec now;
+  clock_gettime(clock, &now);
+  return now.tv_sec * 1'000'000'000 + now.tv_nsec;
+}
+
+// Large enough that threads share the scans, or ThreadSanitizer would have nothing to watch.
+void check_shared_scans(Kind kind, int rows, int cols, Random& random) {
+  const std::int64_t mine = nanoseconds(CLOCK_THREAD_CPUTIME_ID);
+  const std::int64_t whole = nanoseconds(CLOCK_PROCESS_CPUTIME_ID);
+  check_one(kind, Option::none, rows, cols, Method::shortlist, random);
+  const std::int64_t by_all = nanoseconds(CLOCK_PROCESS_CPUTIME_ID) - whole;
+  reached["shared scans"] += by_all > nanoseconds(CLOCK_THREAD_CPUTIME_ID) - mine;
 }
 
 // From the answer to another problem, which the engine must not trust.
@@ -186,6 +202,10 @@ void check_time_limit(Random& random) {
 void check_round(int seed) {
   Random random(seed);
   check_engine(random);
+  for (const Kind kind : {Kind::uniform, Kind::float_ties, Kind::with_nan, Kind::clusters}) {
+    check_shared_scans(kind, 1500, 1500, random);
+  }
+  check_shared_scans(Kind::any_bits, 8000, 300, random);
   for (int kind = 0; kind < kKinds; ++kind) {
     const auto option = static_cast<Option>(random.below(kOptions));
     for (const int side : {30, 200}) check_start(static_cast<Kind>(kind), option, side, random);

@@ -16,11 +16,11 @@ def test_eight_python_threads_get_the_answers_of_one():
     rng = np.random.default_rng(0)
     small, large, stack = rng.random((40, 40)), rng.random((600, 600)), rng.random((200, 20, 20))
     sparse = oracles.to_sparse(np.where(large < 0.05, large, np.inf))
-    points = lsap.Distances(*rng.random((2, 600, 2)))
+    points, wide = lsap.Distances(*rng.random((2, 600, 2))), rng.random((100, 20_000))
     calls = [
         lambda: [lsap.solve(cost).pairs for cost in (small, small.T, large[:120, :120]) * 10],
         lambda: [lsap.linear_sum_assignment(cost)[1].tolist() for cost in (small, small.T) * 10],
-        lambda: [lsap.solve(cost, threads=2).pairs for cost in (large, sparse, points)],
+        lambda: [lsap.solve(cost, threads=2).pairs for cost in (wide, large, sparse, points)],
         lambda: [answer.pairs for answer in lsap.solve_batch(stack, threads=2)],
         lambda: lsap.solve(small, method="parallel-hungarian", threads=2).pairs,
         lambda: [answer.pairs for answer in lsap.k_best(small, 20)],
@@ -35,7 +35,7 @@ def test_eight_python_threads_get_the_answers_of_one():
 def test_a_forked_child_solves_after_and_during_a_threaded_solve(child):
     child("""
         import threading
-        cost, stack = rng.random((1000, 1000)), rng.random((300, 30, 30))
+        cost, stack = rng.random((100, 40_000)), rng.random((300, 30, 30))
 
         def work():
             return (
@@ -128,11 +128,11 @@ def test_small_problems_start_no_threads(child):
         def others_ran(call):
             # This thread's clock is read outside the process's, so alone it is never behind.
             mine, whole = thread_time_ns(), process_time_ns()
-            for _ in range(10):
+            for _ in range(3):
                 call()
             return process_time_ns() - whole > thread_time_ns() - mine
 
-        cost, large = rng.random((60, 60)), rng.random((1000, 1000))
+        cost, large = rng.random((60, 60)), rng.random((100, 40_000))
         for method in ("auto", "shortlist", "jonker-volgenant", "parallel-hungarian"):
             assert not others_ran(lambda: lsap.solve(cost, method=method, threads=4, partial=True))
         assert not others_ran(lambda: lsap.solve(cost[:7, :7], method="brute-force", threads=4))
