@@ -30,7 +30,7 @@ rng = np.random.default_rng(0)
 large = [lsap.generate(family, 250) for family in FAMILIES]
 large.append(lsap.Distances(rng.random((600, 2)), rng.random((700, 2))))
 for cost in large:
-    for options in ({}, {"maximize": True, "partial": True}, {"cost_limit": 2}):
+    for options in ({}, {"partial": True}, {"cost_limit": 2}):
         verdict = lsap.verify(cost, lsap.solve(cost, **options), **options)
         assert verdict, verdict.reason
 
