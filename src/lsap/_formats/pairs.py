@@ -48,4 +48,6 @@ def sparse_costs(shape: tuple[int, int], rows: Indices, cols: Indices, costs: Ar
     """A SciPy array of the pairs that are not masked. Zeros stay stored; repeats add up."""
     sparse = require("scipy.sparse", "reading a sparse file")
     keep = ~np.ma.getmaskarray(costs)
-    return sparse.csr_array((np.ma.getdata(costs)[keep], (rows[keep], cols[keep])), shape=shape)
+    matrix = sparse.csr_array((np.ma.getdata(costs)[keep], (rows[keep], cols[keep])), shape=shape)
+    matrix.sum_duplicates()  # SciPy 1.13.0 leaves them
+    return matrix
