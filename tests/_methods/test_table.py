@@ -2,6 +2,7 @@
 
 import _thread
 import math
+import signal
 import threading
 
 import numpy as np
@@ -187,8 +188,11 @@ def test_time_limit(method):
 
 
 @classic_methods
-def test_ctrl_c_stops_the_search_itself(method):
+def test_ctrl_c_stops_the_search_itself(method, request):
     """Progress is only reported by the method, so the signal comes after the reduction."""
+    # A run started in the background inherits an ignored SIGINT.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     sent = []
 
     def interrupt_once(_done, _total):

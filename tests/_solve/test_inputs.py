@@ -112,10 +112,10 @@ def test_jax_arrays_are_taken():
 
 def test_solving_imports_nothing_from_outside_but_numpy():
     script = (
-        "import sys; before = set(sys.modules); import lsap\n"
+        "import sys, numpy; before = set(sys.modules); import lsap\n"
         "lsap.verify([[1]], lsap.solve([[1]])); lsap.solve_batch([[[1]]])\n"
         "added = {name.partition('.')[0] for name in set(sys.modules) - before}\n"
-        "assert added - sys.stdlib_module_names == {'lsap', 'numpy'}, added"
+        "assert added - sys.stdlib_module_names - {'numpy'} == {'lsap'}, added"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
 
