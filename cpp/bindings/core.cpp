@@ -6,12 +6,13 @@
 #include "bindings/requests.hpp"
 #include "bindings/results.hpp"
 #include "engine/solver.hpp"
+#include "engine/tune.hpp"
 
 namespace lsap {
 namespace {
 
-// A small problem ends within milliseconds, so it needs no threads and no watching.
-constexpr std::int64_t kSmallCells = 1 << 17;
+// A small problem needs no threads; a brief one ends within milliseconds, and needs no watching.
+constexpr std::int64_t kSmallCells = (1 << 20) - 1, kBriefCells = 1 << 17;
 constexpr int kSmallSide = 1 << 12;
 // Under this, handing the GIL over takes longer than the solve.
 constexpr std::int64_t kTinyCells = 1 << 9;
@@ -73,11 +74,19 @@ nb::object solve_small(nb::handle cost, nb::handle maximize) {
   request.costs = *matrix;
   request.maximize = truth;
   try {
-    std::optional<WithoutGil> no_gil;
-    if (cells > kTinyCells) no_gil.emplace();
-    Room& mine = room;
-    Context context(mine.control, 1);
-    solve(request, answer, context, mine.space);
+    if (cells <= kBriefCells) {
+      std::optional<WithoutGil> no_gil;
+      if (cells > kTinyCells) no_gil.emplace();
+      Room& mine = room;
+      Context context(mine.control, 1);
+      solve(request, answer, context, mine.space);
+    } else {
+      run_controlled(nb::make_tuple(1, kInf, nb::none()), [&](Control& control) {
+        Context context(control, 1);
+        Workspace space;
+        solve(request, answer, context, space);
+      });
+    }
   } catch (const Infeasible&) {
     return nb::none();
   } catch (const InvalidCost&) {
@@ -118,5 +127,5 @@ NB_MODULE(_core, module) {
     for (const Kernels* some : supported_kernels()) names.append(some->name);
     return names;
   });
-  module.def("use_instruction_set", [](const char* name) { use_kernels(name); });
+  module.def("use_instruction_set", [](const char* name) { use_kernels(name); ++tune_epoch; });
 }

@@ -50,8 +50,8 @@ void Costs::load_dense(int index, double* out) const {
   for (int k = found.count; k-- > 0;) out[found.cols[k]] = std::exchange(out[k], kInf);
 }
 
-void Costs::pack(double* out, int width) const {
-  for (int index = 0; index < rows; ++index) load_dense(index, out + std::ptrdiff_t{index} * width);
+void Costs::pack(int first_row, int count, double* out) const {
+  for (int k = 0; k < count; ++k, out += padded(cols)) load_dense(first_row + k, out);
 }
 
 std::unique_ptr<Costs> Costs::sample(std::span<const int> some_rows,

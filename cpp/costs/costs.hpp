@@ -46,7 +46,8 @@ decltype(auto) with_type(Element element, Visit visit) {
 }
 
 inline int size_of(Element element) {
-  return with_type(element, [](auto value) { return static_cast<int>(sizeof value); });
+  static constexpr int sizes[kElements] = {8, 4, 8, 4, 8, 4, 2, 2, 1, 1};
+  return sizes[static_cast<int>(element)];
 }
 
 inline bool is_integer(Element element) {
@@ -102,8 +103,11 @@ class Costs {
   // Once arranged, bounds on groups of columns, for costs that have any.
   virtual const Boxes* boxes() const { return nullptr; }
 
-  // Every row as doubles, `width` apart; absent pairs are left as they are. Throws Unsound.
-  virtual void pack(double* out, int width) const;
+  // Whether, until it is arranged, rows are much quicker packed together than read one by one.
+  virtual bool stored_by_columns() const { return false; }
+
+  // Rows as load_dense gives them, padded(cols) apart. Throws Unsound.
+  virtual void pack(int first_row, int count, double* out) const;
 
   // The costs among some rows and columns. Not for sparse costs.
   virtual std::unique_ptr<Costs> sample(std::span<const int> rows, std::span<const int> cols) const;

@@ -50,15 +50,12 @@ void DenseCosts::arrange(Control& control) {
 }
 
 const void* DenseCosts::address(int index) const {
-  if (matrix_.values.col_step != 1) return nullptr;
-  return static_cast<const std::byte*>(matrix_.values.data) +
-         index * matrix_.values.row_step * size_of(matrix_.element);
+  return matrix_.values.col_step == 1 ? start(index) : nullptr;
 }
 
 Row DenseCosts::row(int index, double* scratch) const {
-  const auto& [data, row_step, col_step] = matrix_.values;
-  const void* const first =
-      static_cast<const std::byte*>(data) + index * row_step * size_of(matrix_.element);
+  const std::ptrdiff_t col_step = matrix_.values.col_step;
+  const void* const first = start(index);
   if (col_step == 1 && !matrix_.mask.data) {
     return reading_.cleaned({first, matrix_.element, reading_.sign, cols}, scratch);
   }
@@ -84,14 +81,15 @@ Wide DenseCosts::exact(int index, int col) const {
   return reading_.exact(matrix_.values.data, matrix_.element, at(matrix_.values));
 }
 
-void DenseCosts::pack(double* out, int width) const {
-  if (!plain()) return Costs::pack(out, width);
-  for (std::ptrdiff_t index = 1; index <= rows; ++index) {
+void DenseCosts::pack(int first_row, int count, double* out) const {
+  if (!plain()) return Costs::pack(first_row, count, out);
+  const int width = padded(cols);
+  for (std::ptrdiff_t index = 1; index <= count; ++index) {
     std::fill_n(out + index * width - kPad, kPad, kInf);
   }
-  const auto& [data, row_step, col_step] = matrix_.values;
-  if (!kernels().pack[static_cast<int>(matrix_.element)](data, rows, cols, row_step, col_step,
-                                                         reading_.sign, out, width)) {
+  const Strided& values = matrix_.values;
+  if (!kernels_for(cols).pack[static_cast<int>(matrix_.element)](
+          start(first_row), count, cols, values.row_step, values.col_step, reading_.sign, out, width)) {
     throw Unsound();
   }
 }

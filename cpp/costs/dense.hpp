@@ -43,9 +43,16 @@ class DenseCosts final : public Costs {
   const void* address(int row) const override;
   Wide exact(int row, int entry) const override;
   void arrange(Control& control) override;
-  void pack(double* out, int width) const override;
+  bool stored_by_columns() const override {
+    return plain() && matrix_.values.row_step == 1 && matrix_.values.col_step != 1;
+  }
+  void pack(int first_row, int count, double* out) const override;
 
  private:
+  const void* start(std::ptrdiff_t row) const {
+    return static_cast<const std::byte*>(matrix_.values.data) +
+           row * matrix_.values.row_step * size_of(matrix_.element);
+  }
   bool plain() const { return !matrix_.mask.data && !(reading_.nan_forbids && !integers); }
 
   Matrix matrix_;

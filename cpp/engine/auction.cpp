@@ -15,7 +15,9 @@ namespace {
 #define kLargestBid TUNE(CAP, 256)
 // Each raise of the level reads all the prices, so a phase gets only so many.
 #define kMostLevelRaises TUNE(RAISES, 32)
-constexpr int kSpreadSamples = 128;
+constexpr int kSpreadSamples = 64;
+// Rows whose gaps differ by more than this have no epsilon that suits them all.
+constexpr double kUnevenGaps = 1000;
 
 }  // namespace
 
@@ -24,7 +26,7 @@ BestTwo Auction::best_listed(int row) const {
   return kernels().best_listed(list.cols, list.costs, padded(list.count), state_.price.data());
 }
 
-double Auction::spread() const {
+Auction::Spread Auction::spread() const {
   std::vector<double> gaps, values;
   const int step = problem_.rows() / kSpreadSamples + 1;
   for (int row = 0; row < problem_.rows(); row += step) {
@@ -38,9 +40,10 @@ double Auction::spread() const {
     std::partial_sort(values.begin(), values.begin() + last + 1, values.end());
     if (values[last] - values[0] > 0x1p-40 * std::abs(values[0])) gaps.push_back((values[last] - values[0]) / last);
   }
-  if (gaps.empty()) return 0;
-  std::ranges::nth_element(gaps, gaps.begin() + gaps.size() / 2);
-  return gaps[gaps.size() / 2];
+  if (gaps.empty()) return {0, true};
+  std::ranges::sort(gaps);
+  const std::size_t count = gaps.size();
+  return {gaps[count / 2], gaps[count - 1 - count / 8] < kUnevenGaps * gaps[count / 8]};
 }
 
 double Auction::resolution() const {
@@ -59,6 +62,7 @@ void Auction::begin_phase(double epsilon, std::size_t may_stay_free) {
   waiting_.clear();
   level_raises_ = 0;
   for (int row = 0; row < problem_.rows(); ++row) {
+    if (row + 2 < problem_.rows()) lists_.fetch(row + 2);
     if (state_.row_to_col[row] != kFree) {
       const double least = std::min({best_listed(row).best, lists_[row].floor + trust_ * epsilon,
                                      problem_.escape<double>(row) + state_.level});
@@ -82,8 +86,8 @@ bool Auction::bid(double epsilon, double patience) {
       }
       const int row = free_.front();
       free_.pop_front();
-      if (free_.size() > 8) lists_.expect(free_[8]);
       if (free_.size() > 3) lists_.fetch(free_[3]);
+      if (free_.size() > 8) lists_.expect(free_[8]);
       if (!place_bid(row, epsilon, false)) waiting_.push_back(row);
     }
   } while (raise_level(epsilon));
@@ -107,7 +111,10 @@ bool Auction::place_bid(int row, double epsilon, bool just_scanned) {
   const double gap = std::min({second, list.floor + (just_scanned ? 0 : trust_ * epsilon), escape}) - best;
   const double rise = std::clamp(gap + epsilon, epsilon / 2, kLargestBid * epsilon);
   state_.price[col] += std::max(rise, 0x1p-52 * std::abs(best));
-  if (state_.col_to_row[col] != kFree) evict(state_.col_to_row[col]);
+  if (const int loser = state_.col_to_row[col]; loser != kFree) {
+    state_.row_to_col[loser] = kFree;
+    free_.push_back(loser);
+  }
   state_.pair(row, col, list.costs[slot]);
   return true;
 }

@@ -20,8 +20,11 @@ class Auction {
   Auction(const Problem& problem, State<double>& state, Shortlists<double>& lists, Context& context)
       : problem_(problem), state_(state), lists_(lists), context_(context) {}
 
-  // How far apart a typical row's best few values are; 0 if they are nearly all tied.
-  double spread() const;
+  struct Spread {
+    double gap;  // between a typical row's best few values; 0 if they are nearly all tied
+    bool even;   // whether most rows' gaps are of about that size
+  };
+  Spread spread() const;
 
   // The least epsilon that a typical row's value can register.
   double resolution() const;

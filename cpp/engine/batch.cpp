@@ -9,7 +9,7 @@ namespace lsap {
 namespace {
 
 // Cells of work that pay for starting a thread, and that a thread takes at a time.
-constexpr double kCellsForThread = 1 << 16, kCellsInPiece = 1 << 13;
+constexpr double kCellsForThread = 1 << 16, kCellsInPiece = 1 << 14;
 
 }  // namespace
 

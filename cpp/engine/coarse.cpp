@@ -65,6 +65,7 @@ bool guess_from_sample(const Problem& problem, State<double>& state, Context& co
   const Problem sample{*costs, escapes, bases, problem.integral};
   State<double> solved;
   solved.reset(sample);
+  solved.lower_to_bases(sample);
   try {
     solve(sample, solved);
   } catch (const Infeasible&) {
@@ -86,6 +87,7 @@ bool guess_from_sample(const Problem& problem, State<double>& state, Context& co
   }
   if (lowest == kInf) return false;
   state.reset(problem);
+  state.lower_to_bases(problem);
   for (int col = 0; col < problem.cols(); ++col) {
     state.price[col] = std::max(state.price[col], price[col] - (problem.balanced() ? lowest : 0));
   }

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 namespace lsap {
@@ -19,6 +20,11 @@ class Heap {
 
   bool empty() const { return items_.empty(); }
   const Item& top() const { return items_.front(); }
+
+  // Items from the top levels, which have low keys but are in no order.
+  std::span<const Item> first(std::size_t count) const {
+    return std::span(items_).first(std::min(count, items_.size()));
+  }
 
   // Adds the node, or gives it a key no higher than it has.
   void lower(std::uint32_t node, Key key) {

@@ -88,7 +88,8 @@ bool looks_monge(const Costs& costs) {
 
 bool guess_monge(const Problem& problem, State<double>& state, Context& context) {
   const int count = problem.rows();
-  if (count < 2 * kGlance || !looks_monge(problem.costs)) return false;
+  if (!problem.balanced() || problem.costs.sparse() || count < 2 * kGlance) return false;
+  if (!looks_monge(problem.costs)) return false;
   const auto cost = [&](int row, int col) {
     context.pacer.spend(64);
     return problem.costs.exact(row, col).hi;

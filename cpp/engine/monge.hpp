@@ -10,7 +10,7 @@
 
 namespace lsap {
 
-// For a dense balanced problem. Sets the prices and pairs and returns true if sample rows agree
+// Sets all the prices and pairs of a dense balanced problem, and returns true, if sample rows agree
 // that they are right. They are only a guess: the finish checks every row.
 bool guess_monge(const Problem& problem, State<double>& state, Context& context);
 

@@ -1,7 +1,10 @@
 #include "engine/paths.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cassert>
+
+#include "engine/tune.hpp"
 
 namespace lsap {
 namespace {
@@ -20,27 +23,31 @@ Paths<V>::Paths(const Problem& problem, State<V>& state, Shortlists<V>& lists, C
       distance_(problem.cols(), kInf),
       labels_(problem.cols()),
       offset_(problem.rows()),
-      rescanned_(problem.rows()),
+      stage_(problem.rows()),
       improved_(problem.cols() + std::size_t{1}),
       heap_(std::size_t{1} * problem.cols() + problem.rows()) {}
 
+// Or a floor under it.
+template <class V>
+V Paths<V>::least_value(int row) {
+  const auto list = lists_[row];
+  const V* const price = state_.price.data();
+  V least = std::min(list.floor, problem_.escape<V>(row) + state_.level);
+  context_.pacer.spend(Shortlists<V>::kLongest);
+  if constexpr (std::is_same_v<V, double>) {
+    const int count = padded(list.count);
+    return std::min(least, kernels().sift_listed(list.cols, list.costs, count, price, 0, -kInf).beyond);
+  } else {
+    for (int k = 0; k < list.count; ++k) least = std::min(least, list.costs[k] + price[list.cols[k]]);
+    return least;
+  }
+}
+
 template <class V>
 void Paths<V>::keep_tight_pairs() {
-  const auto least_value = [this](int row) {
-    const auto list = lists_[row];
-    V least = std::min(list.floor, problem_.escape<V>(row) + state_.level);
-    context_.pacer.spend(list.count);
-    if constexpr (std::is_same_v<V, double>) {
-      return std::min(least, kernels().best_listed(list.cols, list.costs, padded(list.count),
-                                                   state_.price.data()).best);
-    }
-    for (int k = 0; k < list.count; ++k) {
-      least = std::min(least, list.costs[k] + state_.price[list.cols[k]]);
-    }
-    return least;
-  };
   std::vector<V>& least = offset_;
   for (int row = 0; row < problem_.rows(); ++row) {
+    if (row + 2 < problem_.rows()) lists_.fetch(row + 2);
     least[row] = least_value(row);
     const int col = state_.row_to_col[row];
     if (col == kFree) continue;
@@ -90,7 +97,7 @@ bool Paths<V>::match_free_rows(double patience) {
 
 template <class V>
 void Paths<V>::augment(int root) {
-  current_ = -kInf;
+  current_ = start_ = least_value(root);
   bound_ = kInf;
   end_col_ = end_row_ = kFree;
   visit(root, 0);
@@ -103,6 +110,9 @@ void Paths<V>::augment(int root) {
       witness.rows.push_back(state_.col_to_row[settled.col]);
     }
     throw witness;
+  }
+  if constexpr (std::is_same_v<V, double>) {
+    if (start_ > -kInf) reach_ += (std::min(TUNE(REACH, 2) * (bound_ - start_), reach_ > 0 ? 8 * reach_ : kInf) - reach_) / 8;
   }
   raise_prices(bound_);
   if (end_row_ != kFree) end_col_ = std::exchange(state_.row_to_col[end_row_], kEscaped);
@@ -130,7 +140,7 @@ int Paths<V>::search_from_level() {
   }
   if (orphans.empty()) return 0;
   orphans_left_ = static_cast<int>(orphans.size());
-  current_ = 0;
+  current_ = start_ = 0;
   bound_ = -kInf;
   const auto above_level = [this](int col) {
     return state_.price[col] - state_.lowest_price(problem_, col);
@@ -183,6 +193,7 @@ void Paths<V>::search() {
   const bool from_level = orphans_left_ > 0;
   for (std::size_t next_ready = 0; from_level ? orphans_left_ > 0 : current_ < bound_;) {
     if (next_ready < ready_.size()) {
+      if (next_ready + 1 < ready_.size()) fetch_owner(ready_[next_ready + 1]);
       settle(ready_[next_ready++], current_);
       continue;
     }
@@ -190,17 +201,48 @@ void Paths<V>::search() {
     const auto [key, node] = heap_.pop();
     current_ = std::max(current_, key);
     if (!heap_.empty() && heap_.top().node < static_cast<std::uint32_t>(problem_.cols())) {
-      if (const int next = state_.col_to_row[heap_.top().node]; next != kFree) lists_.fetch(next);
+      fetch_owner(heap_.top().node);
     }
     if (node < static_cast<std::uint32_t>(problem_.cols())) {
       settle(node, current_);
-    } else if (const int row = node - problem_.cols(); std::exchange(rescanned_[row], true)) {
-      relax_row(row);
     } else {
-      lists_.scan(row);
-      relax_list(row);
+      look_further(node - problem_.cols());
     }
   }
+}
+
+template <class V>
+void Paths<V>::look_further(int row) {
+  switch (stage_[row]) {
+    case Stage::near:
+      stage_[row] = Stage::listed;
+      return relax_list(row, false);
+    case Stage::listed:
+      rescan_with_others(row);
+      [[fallthrough]];
+    case Stage::fresh:
+      stage_[row] = Stage::rescanned;
+      return relax_list(row, false);
+    case Stage::rescanned:
+      return relax_row(row);
+  }
+}
+
+// Floors near the top of the heap will soon come out too, and rows are scanned faster together.
+template <class V>
+void Paths<V>::rescan_with_others(int row) {
+  batch_.assign(1, row);
+  const auto cols = static_cast<std::uint32_t>(problem_.cols());
+  const V soon = current_ + static_cast<double>(current_ - start_) * TUNE(SOON, 0.25);
+  for (const auto& [key, node] : heap_.first(TUNE(LOOK, 85))) {
+    if (node < cols || batch_.size() == TUNE(RESC, 16)) continue;
+    const int other = static_cast<int>(node - cols);
+    const V floor = offset_[other] + lists_[other].floor;
+    if (stage_[other] > Stage::listed || !(floor <= soon && floor < bound_)) continue;
+    stage_[other] = Stage::fresh;
+    batch_.push_back(other);
+  }
+  lists_.scan(batch_);
 }
 
 template <class V>
@@ -220,7 +262,7 @@ template <class V>
 void Paths<V>::visit(int row, V offset) {
   ++context_.stats.visits;
   offset_[row] = offset;
-  rescanned_[row] = false;
+  stage_[row] = Stage::near;
   if (!problem_.escapes.empty() && orphans_left_ == 0) {
     const V distance = offset + (problem_.escape<V>(row) + state_.level);
     if (distance < bound_) {
@@ -229,29 +271,32 @@ void Paths<V>::visit(int row, V offset) {
       end_col_ = kFree;
     }
   }
-  relax_list(row);
+  relax_list(row, true);
 }
 
+// Most listed columns are much further than the search will go, so at first they too wait behind
+// the sentinel.
 template <class V>
-void Paths<V>::relax_list(int row) {
+void Paths<V>::relax_list(int row, bool near_only) {
   const auto list = lists_[row];
   const V offset = offset_[row];
   const V* const price = state_.price.data();
-  // Finding the improved columns first, without a branch, spares most mispredictions.
-  int improved[Shortlists<V>::kLongest + 1], count = 0;
-  for (int k = 0; k < list.count; ++k) {
-    const int col = list.cols[k];
-    improved[count] = k;
-    count += offset + (list.costs[k] + price[col]) < std::min(distance_[col], bound_);
+  V sentinel = offset + list.floor;
+  std::uint64_t entries = (std::uint64_t{1} << list.count) - 1;
+  if constexpr (std::is_same_v<V, double>) {
+    const double horizon = current_ + std::max(reach_, (current_ - start_) * TUNE(HOR, 0.5));
+    const auto [within, beyond] =
+        kernels().sift_listed(list.cols, list.costs, padded(list.count), price, offset,
+                              near_only ? std::min(horizon, bound_) : bound_);
+    entries &= within;
+    if (near_only) sentinel = std::min(sentinel, beyond);
   }
-  for (int n = 0; n < count; ++n) {
-    const int k = improved[n], col = list.cols[k];
+  for (; entries; entries &= entries - 1) {
+    const int k = std::countr_zero(entries), col = list.cols[k];
     const V distance = offset + (list.costs[k] + price[col]);
-    if (distance < bound_) offer(col, distance, row, list.costs[k]);
+    if (distance < std::min(distance_[col], bound_)) offer(col, distance, row, list.costs[k]);
   }
-  if (const V sentinel = offset + list.floor; sentinel < bound_) {
-    heap_.lower(static_cast<std::uint32_t>(problem_.cols()) + row, sentinel);
-  }
+  if (sentinel < bound_) heap_.lower(static_cast<std::uint32_t>(problem_.cols()) + row, sentinel);
   context_.pacer.spend(4 * Shortlists<V>::kLongest);
 }
 
@@ -291,7 +336,13 @@ void Paths<V>::offer(int col, V distance, int from, V cost) {
     end_row_ = kFree;
     return;
   }
-  if (distance_[col] == kInf) reached_.push_back(col);
+  if (distance_[col] == kInf) {
+    reached_.push_back(col);
+    if (const int owner = state_.col_to_row[col]; owner != kFree) {
+      lists_.expect(owner);
+      prefetch(&state_.paid[owner]);
+    }
+  }
   distance_[col] = std::max(distance, current_);
   if (distance <= current_) {
     ready_.push_back(col);

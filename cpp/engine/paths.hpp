@@ -10,12 +10,13 @@
 #include <vector>
 
 #include "engine/heap.hpp"
+#include "engine/tune.hpp"
 #include "engine/shortlists.hpp"
 
 namespace lsap {
 
 // So few free rows are matched by paths, however long those are.
-inline constexpr int kFewRows = 24;
+#define kFewRows (int)TUNE(KFEW, 24)
 
 template <class V>
 class Paths {
@@ -36,6 +37,9 @@ class Paths {
  private:
   static constexpr int kFromLevel = -1;
 
+  // How much of a visited row has been relaxed.
+  enum class Stage : std::uint8_t { near, listed, fresh, rescanned };
+
   struct Label {
     V cost;    // of the pair by which the column was reached
     int from;  // that pair's row, or kFromLevel
@@ -46,12 +50,18 @@ class Paths {
     int col;
   };
 
+  V least_value(int row);
   void augment(int root);
   int search_from_level();
   void search();
   void settle(int col, V distance);
   void visit(int row, V offset);
-  void relax_list(int row);
+  void fetch_owner(int col) const {
+    if (state_.col_to_row[col] != kFree) lists_.fetch(state_.col_to_row[col]);
+  }
+  void look_further(int row);
+  void rescan_with_others(int row);
+  void relax_list(int row, bool near_only);
   void relax_row(int row);
   void offer(int col, V distance, int from, V cost);
   void raise_prices(V distance);
@@ -66,13 +76,15 @@ class Paths {
   std::vector<V> distance_;  // +inf until reached, and -inf once settled
   std::vector<Label> labels_;
   std::vector<V> offset_;          // of a visited row: its distance less its value
-  std::vector<char> rescanned_;    // whether its sentinel has come out once
+  std::vector<Stage> stage_;
   std::vector<int> reached_, ready_;  // columns; the ready ones are at the current distance
   std::vector<Settled> settled_;
+  std::vector<int> batch_;
   Buffer<std::int32_t> improved_;
   Heap<V> heap_;  // of columns, and of cols + row for the sentinels
 
-  V current_ = 0;
+  V start_ = 0, current_ = 0;
+  double reach_ = 0;  // about twice as far as recent searches went
   V bound_ = 0;          // the distance of the best end so far
   int end_col_ = kFree;  // that end: a free column,
   int end_row_ = kFree;  // or a row that escapes

@@ -23,7 +23,7 @@ Precision judge_precision(const Problem& problem, const State<double>& state) {
       continue;
     }
     const double base = problem.base<double>(col);
-    const double price = std::abs(state.price[col]) + (base > -kInf ? std::abs(base) : 0);
+    const double price = std::abs(state.price[col]) + (state.from_bases && base > -kInf ? -base : 0);
     used += std::abs(state.paid[row]);
     rounded += price;
     largest_used = std::max(largest_used, std::abs(state.paid[row]));
@@ -47,6 +47,7 @@ State<Wide> solve_wide(const Problem& problem, const State<double>* rough, Conte
   State<Wide> state;
   state.reset(problem);
   if (rough) {
+    state.lower_to_bases(problem);
     for (int col = 0; col < problem.cols(); ++col) {
       // Unmatched columns stay at their exact lowest price, rather than near it.
       if (rough->col_to_row[col] == kFree) continue;

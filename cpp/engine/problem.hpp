@@ -56,17 +56,25 @@ struct State {
   std::vector<V> paid;  // the cost of each matched row's pair
   std::vector<int> row_to_col, col_to_row;
   V level = 0;
+  bool from_bases = false;
 
-  // No pairs, and the lowest prices.
+  // No pairs, and prices of 0. A column with a lower base starts as an orphan, which is slower
+  // than starting at the base, but brings no base into the sums unless it is paid.
   void reset(const Problem& problem) {
     price.assign(problem.cols(), V(0));
-    for (int col = 0; col < static_cast<int>(problem.bases.size()); ++col) {
-      if (problem.bases[col] > -kInf) price[col] = problem.base<V>(col);
-    }
+    from_bases = false;
     paid.assign(problem.rows(), V(0));
     row_to_col.assign(problem.rows(), kFree);
     col_to_row.assign(problem.cols(), kFree);
     level = 0;
+  }
+
+  // After a reset, the lowest prices.
+  void lower_to_bases(const Problem& problem) {
+    for (int col = 0; col < static_cast<int>(problem.bases.size()); ++col) {
+      if (problem.bases[col] > -kInf) price[col] = problem.base<V>(col);
+    }
+    from_bases = true;
   }
 
   void pair(int row, int col, V cost) {

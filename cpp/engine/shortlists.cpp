@@ -1,6 +1,7 @@
 #include "engine/shortlists.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <tuple>
 
 #include "engine/tune.hpp"
@@ -12,6 +13,9 @@ namespace {
 constexpr std::int64_t kEntriesForThreads = 1 << 20;
 // Entries in a thread's piece. Fewer, and handing out pieces shows; more, and threads wait.
 constexpr std::int64_t kEntriesInPiece = 1 << 14;
+
+// Rows of a matrix stored by columns that are read together: a whole cache line of float32.
+constexpr int kPanelRows = 16;
 
 int useful_threads(const Problem& problem, const Context& context) {
   if (problem.costs.sparse()) return 1;  // lists hold whole rows, so there is little to scan
@@ -26,14 +30,17 @@ Shortlists<V>::Shortlists(const Problem& problem, const std::vector<V>& price, C
     : problem_(problem),
       price_(price),
       context_(context),
-      headers_(problem.rows()),
+      scans_by_lanes_(!problem.costs.sparse() && problem.cols() >= kLanes),
+      short_(scans_by_lanes_ ? 3 * kPad : 0),
+      headers_(problem.rows(), {-kInf, 0, 0}),
+      long_starts_(problem.rows()),
       team_(context.control, useful_threads(problem, context)),
       scratches_(team_.size()) {
-  std::int64_t slots = 0, entries = 0;
+  std::int64_t slots = std::int64_t{problem.rows()} * short_, entries = 0;
   for (int row = 0; row < problem.rows(); ++row) {
     const int count = problem.costs.entries(row);
-    headers_[row] = {-kInf, slots, 0};
-    slots += padded(std::min(count, kLongest));
+    long_starts_[row] = slots;
+    if (count > short_) slots += padded(std::min(count, kLongest));
     entries += count;
   }
   mean_entries_ = entries / std::max(problem.rows(), 1) + kLongest;
@@ -81,6 +88,9 @@ void Shortlists<V>::scan(std::span<const int> rows) {
 
 template <class V>
 void Shortlists<V>::scan_the_unscanned() {
+  if constexpr (std::is_same_v<V, double>) {
+    if (scans_by_lanes_ && problem_.costs.stored_by_columns()) return scan_by_panels();
+  }
   std::vector<int> rows;
   for (int row = 0; row < problem_.rows(); ++row) {
     if (headers_[row].floor == -kInf) rows.push_back(row);
@@ -122,25 +132,45 @@ Row Shortlists<V>::read(int row, Scratch& scratch) const {
   }
 }
 
+// `stored` is the row, unless it is to be read by boxes.
+template <class V>
+void Shortlists<V>::scan_by_lanes(int row, const Row& stored, const void* next, Scratch& scratch) requires std::is_same_v<V, double> {
+  const int cols = problem_.cols();
+  const bool wide = cols / 2 >= problem_.rows();
+  const int lanes = headers_[row].floor == -kInf ? (wide ? TUNE(LW, 4) : TUNE(L0, 14)) : cols < 3000 ? TUNE(L1S, 17) : TUNE(L1, 22);
+  const std::uint32_t seed = scramble(row, 0);
+  ScanOutput out{scratch.cols.data(), scratch.costs.data(), scratch.cells.data(), scratch.masks.data(), 0, 0};
+  const ScanInput in{stored.costs, next, price_.data(), stored.sign, cols, lanes, row, seed};
+  const bool sound = box_scan_ ? box_scan_->scan(row, lanes, seed, scratch.boxes, out)
+                               : kernels().scan[static_cast<int>(stored.element)](in, out);
+  if (!sound) throw Unsound();
+  store(row, {out.costs, Element::f64, 1, out.count, out.cols}, out.floor, scratch);
+}
+
+template <class V>
+void Shortlists<V>::scan_by_panels() requires std::is_same_v<V, double> {
+  const std::ptrdiff_t width = padded(problem_.cols());
+  prepare(problem_.rows());
+  team_.share(problem_.rows(), kPanelRows, [&](std::int64_t begin, std::int64_t end, int member) {
+    Scratch& scratch = scratches_[member];
+    double* costs = scratch.panel.reserve(width * (end - begin));
+    problem_.costs.pack(static_cast<int>(begin), static_cast<int>(end - begin), costs);
+    for (auto row = static_cast<int>(begin); row < end; ++row, costs += width) {
+      if (headers_[row].floor > -kInf) continue;
+      scan_by_lanes(row, {costs, Element::f64, 1, problem_.cols()}, costs, scratch);
+    }
+  });
+}
+
 template <class V>
 void Shortlists<V>::scan(int row, [[maybe_unused]] int next_row, Scratch& scratch) {
   if constexpr (std::is_same_v<V, double>) {
-    const Costs& costs = problem_.costs;
-    if (!costs.sparse() && costs.cols >= kLanes) {
-      ScanOutput out{scratch.cols.data(), scratch.costs.data(), scratch.cells.data(),
-                     scratch.masks.data(), 0, 0};
-      const std::uint32_t seed = scramble(row, 0);
-      const int lanes = headers_[row].floor == -kInf ? TUNE(L0, 16) : TUNE(L1, 24);
-      if (box_scan_) {
-        if (!box_scan_->scan(row, lanes, seed, scratch.boxes, out)) throw Unsound();
-      } else {
-        Row stored = costs.row(row, scratch.row.data());
-        if (static_cast<int>(stored.element) >= kScanned) stored = read(row, scratch);
-        const void* const next = stored.costs == scratch.row.data() ? stored.costs : costs.address(next_row);
-        const ScanInput in{stored.costs, next, price_.data(), stored.sign, costs.cols, lanes, row, seed};
-        if (!kernels().scan[static_cast<int>(stored.element)](in, out)) throw Unsound();
-      }
-      return store(row, {out.costs, Element::f64, 1, out.count, out.cols}, out.floor, scratch);
+    if (box_scan_) return scan_by_lanes(row, {}, nullptr, scratch);
+    if (scans_by_lanes_) {
+      Row stored = problem_.costs.row(row, scratch.row.data());
+      if (static_cast<int>(stored.element) >= kScanned) stored = read(row, scratch);
+      const bool in_place = stored.costs != scratch.row.data();
+      return scan_by_lanes(row, stored, in_place ? problem_.costs.address(next_row) : stored.costs, scratch);
     }
   }
   store(row, read(row, scratch), kInf, scratch);
@@ -150,14 +180,18 @@ void Shortlists<V>::scan(int row, [[maybe_unused]] int next_row, Scratch& scratc
 template <class V>
 void Shortlists<V>::store(int row, Row entries, V floor, Scratch& scratch) {
   Header& header = headers_[row];
+  header.start = entries.count <= short_ ? std::int64_t{row} * short_ : long_starts_[row];
   std::int32_t* const cols = cols_.data() + header.start;
   V* const costs = costs_.data() + header.start;
   const V* const given = static_cast<const V*>(entries.costs);
   int count = 0;
   if (entries.count <= kLongest) {
-    for (; count < entries.count; ++count) {
-      cols[count] = entries.col(count);
-      costs[count] = given[count];
+    count = entries.count;
+    std::copy_n(given, count, costs);
+    if (entries.cols) {
+      std::copy_n(entries.cols, count, cols);
+    } else {
+      std::iota(cols, cols + count, 0);
     }
   } else {
     // Ties go by a rank that differs from row to row, but puts the diagonal first.

@@ -74,7 +74,7 @@ class Shortlists {
 
   struct alignas(64) Scratch {
     Buffer<V> row, costs;
-    Buffer<double> cells;
+    Buffer<double> cells, panel;
     Buffer<std::int32_t> cols;
     Buffer<std::uint32_t> masks;
     std::vector<Candidate> candidates;
@@ -84,12 +84,18 @@ class Shortlists {
   void prepare(std::int64_t scans);
   Row read(int row, Scratch& scratch) const;
   void scan(int row, int next_row, Scratch& scratch);
+  void scan_by_lanes(int row, const Row& stored, const void* next, Scratch& scratch) requires std::is_same_v<V, double>;
+  void scan_by_panels() requires std::is_same_v<V, double>;
   void store(int row, Row entries, V floor, Scratch& scratch);
 
   const Problem& problem_;
   const std::vector<V>& price_;
   Context& context_;
+  const bool scans_by_lanes_;
+  // Lists up to this long lie close together; the pages of the others may never be touched.
+  const int short_;
   std::vector<Header> headers_;
+  std::vector<std::int64_t> long_starts_;
   Buffer<std::int32_t> cols_;
   Buffer<V> costs_;
   std::int64_t mean_entries_ = 1;

@@ -179,6 +179,7 @@ class Solve {
   // Resets the state, then takes what is usable of the request's start.
   bool adopt_start() {
     state_.reset(problem_);
+    state_.lower_to_bases(problem_);
     const auto duals = transposed_ ? request_.start_row_duals : request_.start_col_duals;
     if (duals.empty() || problem_.rows() == 0) return false;
     std::vector<double> price(duals.size());
@@ -209,15 +210,14 @@ class Solve {
   void write(const Problem& problem, const State<V>& state) {
     const double factor = sign_ / scale_;
     std::fill_n(answer_.row_to_col, answer_.rows, kFree);
+    const bool limited = request_.may_leave_unmatched && problem.bases.empty();
     double total = 0, residue = 0;
     for (int row = 0; row < problem.rows(); ++row) {
       const int col = state.row_to_col[row];
       // Rounding beside a high level can leave a pair that is just over its limit.
-      if (col < 0 || (problem.bases.empty() && state.paid[row] > problem.escape<V>(row) &&
-                      !request_.partial)) {
-        continue;
-      }
+      if (col < 0 || (limited && state.paid[row] > problem.escape<V>(row))) continue;
       answer_.row_to_col[transposed_ ? col : row] = transposed_ ? row : col;
+      if (!answer_.duals) continue;
       const Wide paid = state.paid[row], sum = Wide::sum(total, paid.hi);
       total = sum.hi;
       residue += sum.lo + paid.lo;
@@ -230,7 +230,8 @@ class Solve {
     if (!answer_.duals) return;
 
     constexpr bool wide = std::is_same_v<V, Wide>;
-    answer_.dual_residues.assign(wide ? answer_.rows + std::size_t{1} * answer_.cols : 0, 0);
+    answer_.dual_residues.clear();
+    if (wide) answer_.dual_residues.resize(answer_.rows + std::size_t{1} * answer_.cols);
     const auto put = [&](std::size_t place, Wide dual) {
       answer_.duals[place] = dual.hi * factor + 0.0;
       if constexpr (wide) answer_.dual_residues[place] = dual.lo * factor;
@@ -243,10 +244,9 @@ class Solve {
           col < 0 ? problem.escape<V>(row) : state.paid[row] + (state.price[col] - state.level));
     }
     for (int col = 0; col < problem.cols(); ++col) {
-      const V base = problem.base<V>(col);
-      const V price = state.price[col] - state.level;
-      put(first_col + col,
-          -(state.col_to_row[col] == kFree ? base : problem.balanced() ? price : std::max(price, base)));
+      const V base = problem.base<V>(col), price = state.price[col] - state.level;
+      const V choices[] = {problem.balanced() ? price : std::max(price, base), base};
+      put(first_col + col, -choices[state.col_to_row[col] == kFree]);
     }
   }
 

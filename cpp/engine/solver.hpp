@@ -6,8 +6,8 @@
 
 namespace lsap {
 
-// Memory that one thread reuses from solve to solve.
-struct Workspace {
+// Memory that one thread reuses from solve to solve, on cache lines of its own.
+struct alignas(128) Workspace {
   State<double> state;
   DenseWorkspace dense;
 };

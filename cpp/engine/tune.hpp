@@ -1,4 +1,5 @@
 #pragma once
 #include <cstdlib>
 #include <cstdio>
-#define TUNE(name, value) ([] { static const double v = getenv(#name) ? atof(getenv(#name)) : (value); return v; }())
+inline int tune_epoch = 1;
+#define TUNE(name, value) ([] { static double v; static int e; if (e != tune_epoch) [[unlikely]] { v = getenv(#name) ? atof(getenv(#name)) : (value); e = tune_epoch; } return v; }())

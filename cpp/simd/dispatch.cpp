@@ -51,6 +51,8 @@ const std::vector<const Kernels*>& supported_kernels() { return supported; }
 
 const Kernels& kernels() { return *current.load(std::memory_order_relaxed); }
 
+const Kernels& kernels_for(int cols) { return cols <= 2 * kPad ? baseline::table : kernels(); }
+
 void use_kernels(std::string_view name) {
   std::string choices;
   for (const Kernels* candidate : supported) {

@@ -48,6 +48,11 @@ struct BestTwo {
   int at;  // where the best is
 };
 
+struct Sifted {
+  std::uint64_t within;  // a bit for each entry
+  double beyond;         // the least of the others
+};
+
 struct Nearest {
   double distance;
   int col;
@@ -79,6 +84,10 @@ struct Kernels {
   // Of costs[k] + price[cols[k]] over a padded shortlist; the first wins a tie.
   BestTwo (*best_listed)(const std::int32_t* cols, const double* costs, int count,
                          const double* price);
+
+  // Splits a padded shortlist by whether offset + (costs[k] + price[cols[k]]) is within `limit`.
+  Sifted (*sift_listed)(const std::int32_t* cols, const double* costs, int count,
+                        const double* price, double offset, double limit);
 
   // Of costs[j] + price[j] over a padded row; the first free column wins a tie, else the first.
   BestTwo (*best_in_row)(const double* costs, const double* price, const std::uint64_t* free,

@@ -42,6 +42,9 @@ XSIMD_INLINE void pack_tiles(const T* costs, int rows, int cols, std::ptrdiff_t 
     for (int r = 0; r < rows; r += kWidth) {
       const int row = r + kWidth <= rows ? r : rows - kWidth;
       Vec tile[kWidth];
+      if (r * sizeof(T) % 64 == 0 && cols - col > 4 * kWidth) {
+        for (int k = 0; k < kWidth; ++k) prefetch(costs + (col + 3 * kWidth + k) * col_step + row);
+      }
       for (int k = 0; k < kWidth; ++k) {
         tile[k] = load(costs + (col + k) * col_step + row) * Vec(sign);
         if constexpr (std::is_floating_point_v<T>) soundness.see(tile[k]);

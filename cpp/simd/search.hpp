@@ -18,8 +18,8 @@ struct TwoLeast {
   XSIMD_INLINE double runner_up(double winner) const {
     const auto won = best == Vec(winner);
     const std::uint64_t lanes = won.mask();
-    const double other = least(xsimd::select(won, second, best));
-    return lanes & (lanes - 1) ? winner : other;
+    const double choices[] = {least(xsimd::select(won, second, best)), winner};
+    return choices[(lanes & (lanes - 1)) != 0];
   }
 };
 
@@ -39,23 +39,47 @@ XSIMD_INLINE int locate(Values values, double target, const std::uint64_t* free,
 }
 
 BestTwo best_listed(const std::int32_t* cols, const double* costs, int count, const double* price) {
-  double values[64];
   TwoLeast two;
-  for (int k = 0; k < count; k += kWidth) {
-    const Vec some = load(costs + k) + assemble([&](int lane) { return price[cols[k + lane]]; });
-    some.store_unaligned(values + k);
-    two.see(some);
+  Vec slots = assemble([](int lane) { return static_cast<double>(lane); }), best_slots = slots;
+  for (int k = 0; k < count; k += kWidth, slots += Vec(kWidth)) {
+    const Vec values = load(costs + k) + gather(price, cols + k);
+    best_slots = xsimd::select(values < two.best, slots, best_slots);
+    two.see(values);
   }
   const double best = least(two.best);
-  std::uint64_t hits = 0;
-  for (int k = 0; k < count; k += kWidth) hits |= (load(values + k) == Vec(best)).mask() << k;
-  return {best, two.runner_up(best), hits ? lowest_bit(hits) : 0};
+  const double slot = least(xsimd::select(two.best <= Vec(best), best_slots, Vec(count)));
+  return {best, two.runner_up(best), static_cast<int>(slot)};
+}
+
+Sifted sift_listed(const std::int32_t* cols, const double* costs, int count, const double* price,
+                   double offset, double limit) {
+  std::uint64_t near = 0;
+  Vec beyond = kInfinity;
+  for (int k = 0; k < count; k += kWidth) {
+    const Vec through = Vec(offset) + (load(costs + k) + gather(price, cols + k));
+    const auto within = through <= Vec(limit);
+    near |= within.mask() << k;
+    beyond = xsimd::min(beyond, xsimd::select(within, Vec(kInfinity), through));
+  }
+  return {near, least(beyond)};
 }
 
 BestTwo best_in_row(const double* costs, const double* price, const std::uint64_t* free,
                     int width) {
   const auto values = [=](int col) { return load(costs + col) + load(price + col); };
   TwoLeast two;
+  if (width <= 2 * kPad) {  // unrolled, with no loop to predict
+    constexpr int kHalf = kPad / kWidth;
+    Vec kept[2 * kHalf];
+    for (int v = 0; v < 2 * kHalf; ++v) {
+      two.see(kept[v] = v < kHalf || width > kPad ? values(v * kWidth) : Vec(kInfinity));
+    }
+    const double best = least(two.best);
+    std::uint64_t hits = 0;
+    for (int v = 0; v < 2 * kHalf; ++v) hits |= (kept[v] == Vec(best)).mask() << v * kWidth;
+    const std::uint64_t preferred = hits & *free ? hits & *free : hits;
+    return {best, two.runner_up(best), preferred ? lowest_bit(preferred) : 0};
+  }
   for (int col = 0; col < width; col += kWidth) two.see(values(col));
   const double best = least(two.best);
   return {best, two.runner_up(best), locate(values, best, free, width)};

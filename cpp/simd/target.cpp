@@ -20,6 +20,7 @@ constinit const Kernels table = {
     .convert = {LSAP_EVERY(convert)},
     .pack = {LSAP_EVERY(pack)},
     .best_listed = best_listed,
+    .sift_listed = sift_listed,
     .best_in_row = best_in_row,
     .relax = relax,
     .improved = improved,

@@ -36,7 +36,7 @@ XSIMD_INLINE Vec assemble(Pick pick, std::index_sequence<lane...>) {
   return Vec(pick(static_cast<int>(lane))...);
 }
 
-// The vector (pick(0), pick(1), ...). Hardware gathers are no faster, and often much slower.
+// The vector (pick(0), pick(1), ...).
 template <class Pick>
 XSIMD_INLINE Vec assemble(Pick pick) {
   return assemble(pick, std::make_index_sequence<kWidth>());
@@ -62,6 +62,26 @@ XSIMD_INLINE Vec load(const T* from) {
   }
 #endif
   return assemble([from](int lane) { return static_cast<double>(from[lane]); });
+}
+
+// The vector (from[index[0]], from[index[1]], ...). Hardware gathers are three times slower than
+// this under Intel's microcode since 2023, and little faster elsewhere.
+XSIMD_INLINE Vec gather(const double* from, const std::int32_t* index) {
+  return assemble([=](int lane) { return from[index[lane]]; });
+}
+
+// The vector (from[0], from[step], ...).
+template <int step, class T>
+XSIMD_INLINE Vec load_apart(const T* from) {
+#if XSIMD_WITH_AVX512F
+  if constexpr (std::is_same_v<T, std::int64_t>) {
+    // Masked loads, since inserting lanes would queue on the one port that shuffles.
+    __m512i lanes = _mm512_setzero_si512();
+    for (int k = 0; k < 8; ++k) lanes = _mm512_mask_set1_epi64(lanes, 1 << k, from[k * step]);
+    return _mm512_cvtepi64_pd(lanes);
+  }
+#endif
+  return assemble([=](int lane) { return static_cast<double>(from[lane * step]); });
 }
 
 XSIMD_INLINE double least(Vec values) {
@@ -110,9 +130,20 @@ XSIMD_INLINE int lowest_bit(std::uint64_t bits) {
 #endif
 }
 
+XSIMD_INLINE int count_bits(std::uint64_t bits) {
+#ifdef _MSC_VER
+  int count = 0;
+  for (; bits; bits &= bits - 1) ++count;
+  return count;
+#else
+  return __builtin_popcountll(bits);
+#endif
+}
+
 XSIMD_INLINE void prefetch([[maybe_unused]] const void* address) {
 #ifdef __GNUC__
   __builtin_prefetch(address, 0, 2);
+  asm volatile("");  // or GCC deletes a loop that only prefetches
 #endif
 }
 

@@ -19,6 +19,7 @@ namespace lsap {
 inline void prefetch([[maybe_unused]] const void* address) {
 #ifdef __GNUC__
   __builtin_prefetch(address);
+  asm volatile("");  // or GCC deletes a loop that only prefetches
 #endif
 }
 

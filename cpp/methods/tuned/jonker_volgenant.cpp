@@ -6,10 +6,12 @@
 // Departures from the paper. Every step is a vector pass over a whole row. Column reduction only
 // sets prices, and the first round of row reduction stands in for its pairs and for the reduction
 // transfer. Row reduction is bounded, as the paper's can take time in proportion to the costs. A
-// rectangle skips column reduction, so its unmatched columns keep the lowest price.
+// rectangle skips column reduction, so its unmatched columns keep the lowest price. When
+// the reductions leave many rows free, the matrix is tested for being Monge, their worst case.
 #include <algorithm>
 
 #include "engine/cardinality.hpp"
+#include "engine/monge.hpp"
 #include "engine/paths.hpp"
 #include "engine/tune.hpp"
 #include "methods/tuned/tuned.hpp"
@@ -18,11 +20,13 @@ namespace lsap {
 namespace {
 
 // Up to this many cells the rows are converted once, into a copy that stays in the cache.
-constexpr std::int64_t kLargestPacked = 1 << 16;
+constexpr std::int64_t kLargestPacked = 1 << 17;
 // Rounds of row reduction. Fewer leave more rows to the searches; more are spent on price wars.
 #define kBidsForEachRow TUNE(ARR, 3)
 // The most that a bid adds, over the mean least cost: more would be a blocker's size.
 constexpr double kLargestBid = 64;
+// With fewer rows, the searches end sooner than the test for a Monge matrix.
+constexpr int kFewestForMonge = 32;
 
 class JonkerVolgenant {
  public:
@@ -32,7 +36,7 @@ class JonkerVolgenant {
         state_(state),
         context_(context),
         space_(space),
-        kernels_(kernels()),
+        kernels_(kernels_for(problem.cols())),
         rows_(problem.rows()),
         cols_(problem.cols()),
         width_(padded(cols_)),
@@ -46,10 +50,9 @@ class JonkerVolgenant {
     std::copy_n(state_.price.data(), cols_, price_);
     if (start == Start::cold && problem_.balanced()) reduce_columns();
     if (start == Start::warm) keep_tight_pairs();
-    for (int row = 0; row < rows_; ++row) {
-      if (state_.row_to_col[row] == kFree) free_rows_[free_count_++] = row;
-    }
+    list_free_rows();
     if (start != Start::careful) reduce_rows();
+    if (start == Start::cold && rows_ >= kFewestForMonge && 3 * free_count_ > rows_) try_monge();
     for (int done = 0; done < free_count_; ++done) {
       context_.report(rows_ - free_count_ + done, rows_);
       augment(free_rows_[done]);
@@ -62,7 +65,7 @@ class JonkerVolgenant {
   void read_costs() {
     space_.costs.reserve(packed_ ? rows_ * width_ : width_);
     if (packed_) {
-      problem_.costs.pack(space_.costs.data(), width_);
+      problem_.costs.pack(0, rows_, space_.costs.data());
     } else {
       problem_.costs.arrange(context_.control);
       // Finding this out by dense searches would take far longer than reading the entries.
@@ -93,6 +96,21 @@ class JonkerVolgenant {
       price_[col] = price_[col] > -kInf ? price_[col] : 0;
       cost_scale_ += std::abs(price_[col]) / cols_;
     }
+  }
+
+  void list_free_rows() {
+    free_count_ = 0;
+    for (int row = 0; row < rows_; ++row) {
+      if (state_.row_to_col[row] == kFree) free_rows_[free_count_++] = row;
+    }
+  }
+
+  void try_monge() {
+    if (!guess_monge(problem_, state_, context_)) return;
+    std::copy_n(state_.price.data(), cols_, price_);
+    std::fill_n(free_cols_, width_ / 64 + 1, ~std::uint64_t{0});
+    keep_tight_pairs();
+    list_free_rows();
   }
 
   void keep_tight_pairs() {
@@ -139,7 +157,7 @@ class JonkerVolgenant {
     const double cap = problem_.integral ? 0x1p30 : kLargestBid * cost_scale_;
     price_[col] += std::min(std::min(second, escape) - best, cap);
     const int loser = state_.col_to_row[col];
-    if (loser != kFree) state_.row_to_col[loser] = kFree;
+    state_.row_to_col[loser == kFree ? row : loser] = kFree;  // no branch to mispredict
     pair(row, col, own[col]);
     return loser;
   }
@@ -224,7 +242,7 @@ void jonker_volgenant(const Problem& problem, State<double>& state, Start start,
 }
 
 bool suits_jonker_volgenant(const Problem& problem) {
-  return problem.rows() <= TUNE(CROSS, 160) &&
+  return problem.rows() <= TUNE(CROSS, 360) &&
          std::int64_t{problem.rows()} * padded(problem.cols()) <= kLargestPacked;
 }
 

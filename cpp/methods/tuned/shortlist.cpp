@@ -33,7 +33,7 @@ class ShortlistMethod {
     if (start == Start::cold && !problem_.costs.sparse()) guess_prices();
     lists_.scan_the_unscanned();
     trace("scanned", 0);
-    const double first_patience = start == Start::careful ? kInf : start == Start::warm ? TUNE(WARM, 64) : TUNE(TRY, 4);
+    const double first_patience = start == Start::careful ? kInf : start == Start::warm ? TUNE(WARM, 64) : problem_.costs.sparse() ? TUNE(TRYS, 1) : TUNE(TRY, 2.5);
     if (!finish(first_patience)) bid_and_finish();
     paths_.settle_orphans();
     trace("settled", 0);
@@ -51,8 +51,9 @@ class ShortlistMethod {
   }
 
   void guess_prices() {
-    if (problem_.balanced() && guess_monge(problem_, state_, context_)) return;
+    if (guess_monge(problem_, state_, context_)) return;
     if (!rows_crowd(problem_, lists_)) return;
+    problem_.costs.arrange(context_.control);
     const auto solve = [this](const Problem& sample, State<double>& state) {
       Context context(context_.control, context_.threads);
       context.reports = false;
@@ -81,10 +82,13 @@ class ShortlistMethod {
   }
 
   void bid_and_finish() {
-    const double gap = std::max(auction_.spread(), problem_.integral ? 0.25 : 0.0);
+    problem_.costs.arrange(context_.control);
+    const Auction::Spread spread = auction_.spread();
+    if (!spread.even && paths_.match_free_rows(TUNE(UNEVEN, 128))) return;
+    const double gap = std::max(spread.gap, problem_.integral ? 0.25 : 0.0);
     double epsilon = std::max(gap * TUNE(EPS0, 2), first_epsilon_), divisor = TUNE(DIV, 5);
-    const double enough = gap > 0 ? gap * TUNE(EPS1, 0.02) : epsilon;
-    std::size_t may_stay_free = static_cast<std::size_t>(std::sqrt(problem_.rows()) * TUNE(FEW, 0.16));
+    const double enough = gap > 0 ? gap * TUNE(EPS1, 1) / (10 + problem_.rows() / (100 + problem_.rows() / 300.0)) : epsilon;
+    std::size_t may_stay_free = static_cast<std::size_t>(std::sqrt(problem_.rows()) * TUNE(FEW, 0.1));
     double patience = TUNE(FIN, 16);
     int failed_flattenings = 0;
     for (int phase = 0; phase < kMostPhases && epsilon > 0 && epsilon < kInf; ++phase) {
@@ -109,14 +113,14 @@ class ShortlistMethod {
     auction_.begin_phase(epsilon, may_stay_free);
     trace("begin", epsilon);
     std::size_t free_before = problem_.rows();
-    while (!auction_.bid(epsilon, first ? TUNE(PAT0, 12) : TUNE(PAT1, 48))) {
+    while (!auction_.bid(epsilon, first ? TUNE(PAT0, 10) : TUNE(PAT1, 48))) {
       trace("drag", epsilon);
       if (++drags_ == (problem_.costs.sparse() ? 1 : 4)) check_feasible(problem_, state_.row_to_col, context_);
       if (drags_ > kMostDrags || (!first && ++late_drags_ > kMostLateDrags)) return false;
       if (!first) auction_.distrust_floors();
       // A few rows in a price war are placed sooner by paths, which keep the others within epsilon.
       const std::size_t free = auction_.free_rows();
-      if (free <= kFewRows && (!first || 3 * free > 2 * free_before)) {
+      if (static_cast<int>(free) <= kFewRows && (!first || 3 * free > 2 * free_before)) {
         paths_.match_free_rows();
         break;
       }
@@ -140,7 +144,10 @@ class ShortlistMethod {
 }  // namespace
 
 void shortlist(const Problem& problem, State<double>& state, Start start, Context& context) {
-  problem.costs.arrange(context.control);
+  // With columns to spare one scan of each row is often enough, and then no copy is made.
+  const bool may_wait = start == Start::cold && problem.costs.stored_by_columns() &&
+                        problem.cols() / 2 >= problem.rows();
+  if (!may_wait) problem.costs.arrange(context.control);
   ShortlistMethod(problem, state, context).run(start);
 }
 
