@@ -6,7 +6,6 @@
 #include "bindings/requests.hpp"
 #include "bindings/results.hpp"
 #include "engine/solver.hpp"
-#include "engine/tune.hpp"
 
 namespace lsap {
 namespace {
@@ -127,5 +126,5 @@ NB_MODULE(_core, module) {
     for (const Kernels* some : supported_kernels()) names.append(some->name);
     return names;
   });
-  module.def("use_instruction_set", [](const char* name) { use_kernels(name); ++tune_epoch; });
+  module.def("use_instruction_set", [](const char* name) { use_kernels(name); });
 }

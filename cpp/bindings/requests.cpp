@@ -15,10 +15,14 @@ std::optional<Element> element_of(PyArrayObject* array) {
   if (!PyTypeNum_ISINTEGER(type)) return {};
   const bool is_signed = PyTypeNum_ISSIGNED(type);
   switch (PyArray_ITEMSIZE(array)) {
-    case 8: return is_signed ? Element::i64 : Element::u64;
-    case 4: return is_signed ? Element::i32 : Element::u32;
-    case 2: return is_signed ? Element::i16 : Element::u16;
-    default: return is_signed ? Element::i8 : Element::u8;
+    case 8:
+      return is_signed ? Element::i64 : Element::u64;
+    case 4:
+      return is_signed ? Element::i32 : Element::u32;
+    case 2:
+      return is_signed ? Element::i16 : Element::u16;
+    default:
+      return is_signed ? Element::i8 : Element::u8;
   }
 }
 
@@ -56,7 +60,8 @@ template <class T>
 std::span<const T> as_span(nb::handle object, Element element, int dimensions = 1) {
   PyArrayObject* const array = as_array(object, dimensions);
   expect(element_of(array) == element && PyArray_IS_C_CONTIGUOUS(array));
-  return {static_cast<const T*>(PyArray_DATA(array)), static_cast<std::size_t>(PyArray_SIZE(array))};
+  return {static_cast<const T*>(PyArray_DATA(array)),
+          static_cast<std::size_t>(PyArray_SIZE(array))};
 }
 
 std::vector<Wide> exact_values(nb::handle object, int count) {
@@ -77,8 +82,12 @@ CompressedRows parse_sparse(const nb::tuple& source) {
   const auto element = element_of(values);
   expect(element && PyArray_IS_C_CONTIGUOUS(values) && !starts.empty() &&
          starts.back() == std::ssize(cols) && starts.back() == PyArray_DIM(values, 0));
-  return {static_cast<int>(starts.size() - 1), nb::cast<int>(source[1]), *element, starts.data(),
-          cols.data(), PyArray_DATA(values)};
+  return {static_cast<int>(starts.size() - 1),
+          nb::cast<int>(source[1]),
+          *element,
+          starts.data(),
+          cols.data(),
+          PyArray_DATA(values)};
 }
 
 PointSets parse_points(const nb::tuple& source) {
@@ -90,8 +99,10 @@ PointSets parse_points(const nb::tuple& source) {
                         : name == "root of squares" ? Metric::root_of_squares
                                                     : Metric::magnitudes;
   expect(metric != Metric::magnitudes || name == "magnitudes");
-  return {static_cast<int>(PyArray_DIM(x, 0)), static_cast<int>(PyArray_DIM(y, 0)),
-          static_cast<int>(PyArray_DIM(x, 1)), metric,
+  return {static_cast<int>(PyArray_DIM(x, 0)),
+          static_cast<int>(PyArray_DIM(y, 0)),
+          static_cast<int>(PyArray_DIM(x, 1)),
+          metric,
           as_span<double>(source[1], Element::f64, 2).data(),
           as_span<double>(source[2], Element::f64, 2).data()};
 }

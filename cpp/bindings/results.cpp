@@ -60,7 +60,7 @@ struct Name {
 nb::dict stats_of(const Answer& answer) {
   struct Counter {
     Name name;
-    std::int64_t Stats::*field;
+    std::int64_t Stats::* field;
   };
   // Those after the first three are left out where they are 0 and the method has no use for them.
   static const Counter counters[] = {

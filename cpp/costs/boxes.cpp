@@ -29,7 +29,8 @@ void Boxes::split(std::span<std::int32_t> cols, Pacer& pacer) {
   int longest = 0;
   double length = 0;
   for (int axis = 0; axis < points_.dimensions; ++axis) {
-    const auto [low, high] = std::ranges::minmax(cols, {}, [&](int col) { return coordinate(col, axis); });
+    const auto [low, high] =
+        std::ranges::minmax(cols, {}, [&](int col) { return coordinate(col, axis); });
     if (const double side = coordinate(high, axis) - coordinate(low, axis); side > length) {
       length = side;
       longest = axis;

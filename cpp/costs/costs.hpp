@@ -32,16 +32,26 @@ struct Row {
 template <class Visit>
 decltype(auto) with_type(Element element, Visit visit) {
   switch (element) {
-    case Element::f32: return visit(float{});
-    case Element::i64: return visit(std::int64_t{});
-    case Element::i32: return visit(std::int32_t{});
-    case Element::u64: return visit(std::uint64_t{});
-    case Element::u32: return visit(std::uint32_t{});
-    case Element::i16: return visit(std::int16_t{});
-    case Element::u16: return visit(std::uint16_t{});
-    case Element::i8: return visit(std::int8_t{});
-    case Element::u8: return visit(std::uint8_t{});
-    default: return visit(double{});
+    case Element::f32:
+      return visit(float{});
+    case Element::i64:
+      return visit(std::int64_t{});
+    case Element::i32:
+      return visit(std::int32_t{});
+    case Element::u64:
+      return visit(std::uint64_t{});
+    case Element::u32:
+      return visit(std::uint32_t{});
+    case Element::i16:
+      return visit(std::int16_t{});
+    case Element::u16:
+      return visit(std::uint16_t{});
+    case Element::i8:
+      return visit(std::int8_t{});
+    case Element::u8:
+      return visit(std::uint8_t{});
+    default:
+      return visit(double{});
   }
 }
 

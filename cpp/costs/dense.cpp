@@ -75,7 +75,9 @@ Row DenseCosts::row(int index, double* scratch) const {
 }
 
 Wide DenseCosts::exact(int index, int col) const {
-  const auto at = [=](const Strided& array) { return index * array.row_step + col * array.col_step; };
+  const auto at = [=](const Strided& array) {
+    return index * array.row_step + col * array.col_step;
+  };
   const Strided& mask = matrix_.mask;
   if (mask.data && static_cast<const std::uint8_t*>(mask.data)[at(mask)]) return kInf;
   return reading_.exact(matrix_.values.data, matrix_.element, at(matrix_.values));
@@ -88,8 +90,9 @@ void DenseCosts::pack(int first_row, int count, double* out) const {
     std::fill_n(out + index * width - kPad, kPad, kInf);
   }
   const Strided& values = matrix_.values;
-  if (!kernels_for(cols).pack[static_cast<int>(matrix_.element)](
-          start(first_row), count, cols, values.row_step, values.col_step, reading_.sign, out, width)) {
+  if (!kernels_for(cols).pack[static_cast<int>(matrix_.element)](start(first_row), count, cols,
+                                                                 values.row_step, values.col_step,
+                                                                 reading_.sign, out, width)) {
     throw Unsound();
   }
 }

@@ -1,7 +1,6 @@
 #include "costs/points.hpp"
 
 #include "costs/boxes.hpp"
-#include "engine/tune.hpp"
 
 namespace lsap {
 
@@ -25,7 +24,9 @@ void PointCosts::arrange(Control& control) {
   // Boxes help once there are several along each axis; until then a scan opens nearly all.
   const double boxes = cols / static_cast<double>(Boxes::kSize);
   const int dimensions = points_.dimensions;
-  if (boxes_ || dimensions == 0 || boxes < TUNE(MINBOX, 16) * std::ldexp(1, std::max(dimensions, 2)) || rows < kLanes) return;
+  if (boxes_ || dimensions == 0 || boxes < 16 * std::ldexp(1, std::max(dimensions, 2)) ||
+      rows < kLanes)
+    return;
   Pacer pacer(control);
   boxes_ = std::make_unique<Boxes>(points_, sign_, pacer);
 }
@@ -47,7 +48,8 @@ std::unique_ptr<Costs> PointCosts::sample(std::span<const int> some_rows,
                                           std::span<const int> some_cols) const {
   std::vector<double> kept;
   const auto keep = [&](const PointSets& from, std::span<const int> lines) {
-    for (const int line : lines) kept.insert(kept.end(), from.row_point(line), from.row_point(line + 1));
+    for (const int line : lines)
+      kept.insert(kept.end(), from.row_point(line), from.row_point(line + 1));
   };
   keep(points_, some_rows);
   keep(points_.transposed(), some_cols);

@@ -39,8 +39,8 @@ void SparseCosts::store_transposed(Control& control) {
     for (std::int64_t entry = given.starts[line]; entry < given.starts[line + 1]; ++entry) {
       const std::int64_t place = starts_[given.entry_cols[entry] + 1]++;
       cols_[place] = line;
-      std::memcpy(&values_[place * size], static_cast<const std::byte*>(given.values) + entry * size,
-                  size);
+      std::memcpy(&values_[place * size],
+                  static_cast<const std::byte*>(given.values) + entry * size, size);
       pacer.spend(1);
     }
   }

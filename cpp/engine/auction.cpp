@@ -2,19 +2,21 @@
 
 #include <algorithm>
 
-#include "engine/tune.hpp"
-
 namespace lsap {
 namespace {
 
 // Rows scanned together. Fewer, and threads have little to share; more, and the last lists of a
 // batch are stale before their rows bid.
-#define kBatch TUNE(BATCH, 32)
+constexpr std::size_t kBatch = 32;
+// Rows that choose together. More choose the same column too often.
+constexpr std::size_t kTogether = 8;
+// What a scan counts for in a phase's work, in bids.
+constexpr std::int64_t kBidsInScan = 4;
 // The most that one bid adds, in epsilons. Without a cap, a row whose second choice is a blocker
 // lifts a price to the blocker's size, where it swallows the small costs.
-#define kLargestBid TUNE(CAP, 256)
+constexpr double kLargestBid = 256;
 // Each raise of the level reads all the prices, so a phase gets only so many.
-#define kMostLevelRaises TUNE(RAISES, 32)
+constexpr int kMostLevelRaises = 32;
 constexpr int kSpreadSamples = 64;
 // Rows whose gaps differ by more than this have no epsilon that suits them all.
 constexpr double kUnevenGaps = 1000;
@@ -32,13 +34,15 @@ Auction::Spread Auction::spread() const {
   for (int row = 0; row < problem_.rows(); row += step) {
     const auto list = lists_[row];
     values.assign(1, list.floor);
-    for (int k = 0; k < list.count; ++k) values.push_back(list.costs[k] + state_.price[list.cols[k]]);
+    for (int k = 0; k < list.count; ++k)
+      values.push_back(list.costs[k] + state_.price[list.cols[k]]);
     std::erase_if(values, [](double value) { return !std::isfinite(value); });
     if (values.size() < 2) continue;
     // The mean gap among the best five: further on, a short list would reach its blockers.
     const int last = std::min(4, static_cast<int>(values.size()) - 1);
     std::partial_sort(values.begin(), values.begin() + last + 1, values.end());
-    if (values[last] - values[0] > 0x1p-40 * std::abs(values[0])) gaps.push_back((values[last] - values[0]) / last);
+    if (values[last] - values[0] > 0x1p-40 * std::abs(values[0]))
+      gaps.push_back((values[last] - values[0]) / last);
   }
   if (gaps.empty()) return {0, true};
   std::ranges::sort(gaps);
@@ -55,7 +59,7 @@ double Auction::resolution() const {
   return 0x1p-51 * total / problem_.rows();
 }
 
-void Auction::begin_phase(double epsilon, std::size_t may_stay_free) {
+void Auction::begin_phase(double epsilon, int may_stay_free) {
   may_stay_free_ = may_stay_free;
   ++context_.stats.phases;
   free_.clear();
@@ -75,7 +79,7 @@ void Auction::begin_phase(double epsilon, std::size_t may_stay_free) {
 
 bool Auction::bid(double epsilon, double patience) {
   const Stats& stats = context_.stats;
-  const auto work = [&] { return stats.bids + TUNE(SCANW, 4) * stats.scans; };
+  const auto work = [&] { return stats.bids + kBidsInScan * stats.scans; };
   const double allowed = work() + patience * problem_.rows();
   do {
     while (free_rows() > may_stay_free_) {
@@ -84,23 +88,44 @@ bool Auction::bid(double epsilon, double patience) {
         scan_waiting(epsilon);
         continue;
       }
-      const int row = free_.front();
-      free_.pop_front();
-      if (free_.size() > 3) lists_.fetch(free_[3]);
-      if (free_.size() > 8) lists_.expect(free_[8]);
-      if (!place_bid(row, epsilon, false)) waiting_.push_back(row);
+      bid_together(epsilon);
     }
   } while (raise_level(epsilon));
   return true;
 }
 
+// A few rows choose before any of them bids, so that their reads from memory overlap. A choice
+// holds unless its own column has risen since.
+void Auction::bid_together(double epsilon) {
+  struct Choice {
+    BestTwo two;
+    int row, col;
+    double price;
+  } choices[kTogether];
+  const int count = static_cast<int>(std::min<std::size_t>(free_.size(), kTogether));
+  for (int k = 0; k < count; ++k) {
+    const int row = free_.front();
+    free_.pop_front();
+    if (free_.size() > 3) lists_.fetch(free_[3]);
+    if (free_.size() > 8) lists_.expect(free_[8]);
+    const BestTwo two = best_listed(row);
+    const int col = two.best < kInf ? lists_[row].cols[two.at] : 0;
+    prefetch(&state_.col_to_row[col]);
+    choices[k] = {two, row, col, state_.price[col]};
+  }
+  for (const auto& [two, row, col, price] : std::span(choices, count)) {
+    const bool holds = state_.price[col] == price;
+    if (!place_bid(row, holds ? two : best_listed(row), epsilon, false)) waiting_.push_back(row);
+  }
+}
+
 // False if the row must be scanned first.
-bool Auction::place_bid(int row, double epsilon, bool just_scanned) {
+bool Auction::place_bid(int row, const BestTwo& choice, double epsilon, bool just_scanned) {
   const auto list = lists_[row];
-  const auto [best, second, slot] = best_listed(row);
+  const auto [best, second, slot] = choice;
   const double escape = problem_.escape<double>(row) + state_.level;
   context_.pacer.spend(2 * Shortlists<double>::kLongest);
-  if (std::min(best, escape) > list.floor + epsilon * (TUNE(SLACK, 0.5) + trust_) && !just_scanned) return false;
+  if (std::min(best, escape) > list.floor + epsilon * (trust_ + 0.5) && !just_scanned) return false;
   ++context_.stats.bids;
   if (!(best < escape)) {
     // With nowhere to go the row stays free, and the finish reports why.
@@ -108,12 +133,14 @@ bool Auction::place_bid(int row, double epsilon, bool just_scanned) {
     return true;
   }
   const int col = list.cols[slot];
-  const double gap = std::min({second, list.floor + (just_scanned ? 0 : trust_ * epsilon), escape}) - best;
+  const double gap =
+      std::min({second, list.floor + (just_scanned ? 0 : trust_ * epsilon), escape}) - best;
   const double rise = std::clamp(gap + epsilon, epsilon / 2, kLargestBid * epsilon);
   state_.price[col] += std::max(rise, 0x1p-52 * std::abs(best));
   if (const int loser = state_.col_to_row[col]; loser != kFree) {
     state_.row_to_col[loser] = kFree;
     free_.push_back(loser);
+    if (free_.size() < 8) lists_.expect(loser);
   }
   state_.pair(row, col, list.costs[slot]);
   return true;
@@ -121,7 +148,7 @@ bool Auction::place_bid(int row, double epsilon, bool just_scanned) {
 
 void Auction::scan_waiting(double epsilon) {
   lists_.scan(waiting_);
-  for (const int row : waiting_) place_bid(row, epsilon, true);
+  for (const int row : waiting_) place_bid(row, best_listed(row), epsilon, true);
   waiting_.clear();
 }
 
@@ -131,15 +158,16 @@ void Auction::scan_waiting(double epsilon) {
 bool Auction::raise_level(double epsilon) {
   if (problem_.balanced() || ++level_raises_ > kMostLevelRaises) return false;
   std::vector<std::pair<double, int>> slacks;  // of a column, or of ~row
-  std::int64_t surplus = -static_cast<std::int64_t>(free_rows());
+  std::int64_t surplus = -free_rows();
   for (int col = 0; col < problem_.cols(); ++col) {
     const bool orphan = state_.orphan(problem_, col);
     const double slack = state_.price[col] - state_.lowest_price(problem_, col);
     surplus += orphan;
-    if ((orphan || state_.col_to_row[col] != kFree) && slack < kInf) slacks.emplace_back(slack, col);
+    if ((orphan || state_.col_to_row[col] != kFree) && slack < kInf)
+      slacks.emplace_back(slack, col);
   }
   context_.pacer.spend(problem_.cols());
-  if (surplus <= static_cast<std::int64_t>(may_stay_free_)) return false;
+  if (surplus <= may_stay_free_) return false;
   for (int row = 0; row < problem_.rows(); ++row) {
     if (state_.row_to_col[row] != kEscaped) continue;
     const double slack =

@@ -11,7 +11,6 @@
 #include <vector>
 
 #include "engine/shortlists.hpp"
-#include "engine/tune.hpp"
 
 namespace lsap {
 
@@ -32,10 +31,10 @@ class Auction {
   // Bids keep strictly to the floors from now on.
   void distrust_floors() { trust_ = 0; }
 
-  std::size_t free_rows() const { return free_.size() + waiting_.size(); }
+  int free_rows() const { return static_cast<int>(free_.size() + waiting_.size()); }
 
   // Frees the rows that are more than epsilon from their best.
-  void begin_phase(double epsilon, std::size_t may_stay_free);
+  void begin_phase(double epsilon, int may_stay_free);
 
   // Bids until few rows are free and returns true, or until `patience` bids for each row of the
   // problem are spent. It may be called again, with a larger epsilon.
@@ -43,7 +42,8 @@ class Auction {
 
  private:
   BestTwo best_listed(int row) const;
-  bool place_bid(int row, double epsilon, bool just_scanned);
+  void bid_together(double epsilon);
+  bool place_bid(int row, const BestTwo& choice, double epsilon, bool just_scanned);
   void scan_waiting(double epsilon);
   bool raise_level(double epsilon);
   void evict(int row);
@@ -54,8 +54,10 @@ class Auction {
   Context& context_;
   std::deque<int> free_;
   std::vector<int> waiting_;
-  std::size_t may_stay_free_ = 0;
-  double trust_ = TUNE(SL2, 5);
+  int may_stay_free_ = 0;
+  // Epsilons by which an old floor may be overrun, as the prices beyond it have mostly risen too.
+  // With fewer, rows are rescanned for nothing; with more, the next phase drags.
+  double trust_ = 5;
   int level_raises_ = 0;
 };
 

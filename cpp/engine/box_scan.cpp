@@ -2,15 +2,14 @@
 
 #include <algorithm>
 
-#include "engine/tune.hpp"
-
 namespace lsap {
 namespace {
 
 // Boxes opened to find a first floor. Fewer give a high one, which then opens many more.
-#define kFirstBoxes (int)TUNE(BOXES, 6)
-// Boxes for each scan between refreshes. Fewer, and stale prices open boxes in vain.
-#define kBoxesForScan (int)TUNE(REFRESH, 4)
+constexpr int kFirstBoxes = 6;
+// Boxes for each scan between refreshes. Fewer, and stale prices open boxes in vain; more, and
+// refreshing costs more than scanning.
+constexpr int kBoxesForScan = 4;
 
 }  // namespace
 
@@ -45,7 +44,8 @@ void BoxScan::open(int row, int box, Scratch& scratch, int& count) const {
   scratch.bounds[box] = kInf;
 }
 
-bool BoxScan::scan(int row, int lanes, std::uint32_t seed, Scratch& scratch, ScanOutput& out) const {
+bool BoxScan::scan(int row, int lanes, std::uint32_t seed, Scratch& scratch,
+                   ScanOutput& out) const {
   const auto kernel = kernels().scan[static_cast<int>(Element::f64)];
   const auto scan_values = [&](const double* costs, const double* price, int count, int diagonal) {
     return kernel({costs, costs, price, 1, count, lanes, diagonal, seed}, out);
@@ -72,7 +72,8 @@ bool BoxScan::scan(int row, int lanes, std::uint32_t seed, Scratch& scratch, Sca
   const int first_count = count;
   const double floor = out.floor;
   const auto open_if_needed = [&](int box) {
-    if (bounds[box] + least_price_[box] <= floor && bounds[box] < kInf) open(row, box, scratch, count);
+    if (bounds[box] + least_price_[box] <= floor && bounds[box] < kInf)
+      open(row, box, scratch, count);
   };
   if (floor < unlisted_boxes) {
     for (const auto& [bound, box] : nearest) open_if_needed(box);
@@ -81,7 +82,9 @@ bool BoxScan::scan(int row, int lanes, std::uint32_t seed, Scratch& scratch, Sca
   }
   const std::int32_t* const cols = scratch.cols.data();
   if (count > first_count) {
-    const int diagonal = floor < unlisted_boxes ? count : static_cast<int>(std::find(cols, cols + count, row) - cols);
+    const int diagonal = floor < unlisted_boxes
+                             ? count
+                             : static_cast<int>(std::find(cols, cols + count, row) - cols);
     if (!scan_values(scratch.costs.data(), scratch.price.data(), count, diagonal)) return false;
   }
   for (int k = 0; k < out.count; ++k) out.cols[k] = cols[out.cols[k]];

@@ -57,7 +57,8 @@ class Rounds {
     path_.assign(1, {root, 0});
     while (!path_.empty()) {
       auto& [row, tried] = path_.back();
-      int col = find(row, looked_ahead_[row], false, [&](int j) { return col_to_row_[j] == kFree; });
+      int col =
+          find(row, looked_ahead_[row], false, [&](int j) { return col_to_row_[j] == kFree; });
       if (col != kFree) {
         for (auto step = path_.rbegin(); step != path_.rend(); ++step) {
           col_to_row_[col] = step->row;

@@ -2,17 +2,16 @@
 
 #include <algorithm>
 
-#include "engine/tune.hpp"
-
 namespace lsap {
 namespace {
 
 constexpr int kProbeRows = 48;
-// Pairs of rows that list the same column, over the number that chance would give.
-#define kCrowding TUNE(CROWD, 1.6)
+// Pairs of rows that list the same column, over the number that chance would give. At less,
+// random costs pay for a guess that is worse than none.
+constexpr double kCrowding = 1.6;
 // One line in this many is sampled, unless the sample would then have more than kLargestSample
 // cells; it is a copy, so that bounds its memory.
-#define kThinning TUNE(THIN, 4)
+constexpr double kThinning = 4;
 constexpr double kLargestSample = 1 << 20;
 
 // One line from each of `count` equal stretches. A fixed stride could fall in step with the costs.
@@ -45,7 +44,6 @@ bool rows_crowd(const Problem& problem, Shortlists<double>& lists) {
     listed += list.count;
     for (int k = 0; k < list.count; ++k) shared += listings[list.cols[k]]++;
   }
-  if (TUNE(TRACE, 0)) printf("crowd %g\n", shared / (listed * listed / (2.0 * problem.cols())));
   // In a wide problem rows can crowd that much more before they compete.
   return shared > kCrowding * listed * listed / (2.0 * problem.rows());
 }
@@ -54,7 +52,8 @@ bool guess_from_sample(const Problem& problem, State<double>& state, Context& co
                        const SolveSample& solve) {
   double thinning = kThinning;
   if (problem.costs.address(0)) {
-    thinning = std::clamp(std::sqrt(1.0 * problem.rows() * problem.cols() / kLargestSample), thinning, 8.0);
+    thinning = std::clamp(std::sqrt(1.0 * problem.rows() * problem.cols() / kLargestSample),
+                          thinning, 8.0);
   }
   const auto rows = spread_sample(problem.rows(), static_cast<int>(problem.rows() / thinning), 1);
   const auto cols = spread_sample(problem.cols(), static_cast<int>(problem.cols() / thinning), 2);

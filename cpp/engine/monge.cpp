@@ -76,7 +76,8 @@ bool looks_monge(const Costs& costs) {
   for (int i = 1; i < kGlance; ++i) {
     for (int j = 1; j < kGlance; ++j) {
       const double *above = cells[rows[i - 1]], *below = cells[rows[i]];
-      const double excess = above[cols[j - 1]] + below[cols[j]] - above[cols[j]] - below[cols[j - 1]];
+      const double excess =
+          above[cols[j - 1]] + below[cols[j]] - above[cols[j]] - below[cols[j - 1]];
       if (!(excess <= largest * 0x1p-20)) return false;  // float32's rounding, and a little
       strict += excess < -largest * 0x1p-20;
     }

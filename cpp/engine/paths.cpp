@@ -4,13 +4,14 @@
 #include <bit>
 #include <cassert>
 
-#include "engine/tune.hpp"
-
 namespace lsap {
 namespace {
 
 // Searches are judged in windows of this many, so that one long search does not end an attempt.
 constexpr int kWindow = 16;
+// Rescans in a search, and the top four levels of the heap, where they are looked for. More scan
+// rows that the search never needs.
+constexpr std::size_t kRescannedTogether = 16, kHeapItemsSeen = 85;
 
 }  // namespace
 
@@ -36,9 +37,11 @@ V Paths<V>::least_value(int row) {
   context_.pacer.spend(Shortlists<V>::kLongest);
   if constexpr (std::is_same_v<V, double>) {
     const int count = padded(list.count);
-    return std::min(least, kernels().sift_listed(list.cols, list.costs, count, price, 0, -kInf).beyond);
+    return std::min(least,
+                    kernels().sift_listed(list.cols, list.costs, count, price, 0, -kInf).beyond);
   } else {
-    for (int k = 0; k < list.count; ++k) least = std::min(least, list.costs[k] + price[list.cols[k]]);
+    for (int k = 0; k < list.count; ++k)
+      least = std::min(least, list.costs[k] + price[list.cols[k]]);
     return least;
   }
 }
@@ -63,7 +66,8 @@ void Paths<V>::keep_tight_pairs() {
     context_.pacer.spend(list.count);
     for (int k = 0; k < list.count; ++k) {
       const int col = list.cols[k];
-      if ((list.costs[k] + state_.price[col] <= least[row]) & int{state_.col_to_row[col] == kFree}) {
+      if ((list.costs[k] + state_.price[col] <= least[row]) &
+          int{state_.col_to_row[col] == kFree}) {
         state_.pair(row, col, list.costs[k]);
         break;
       }
@@ -112,7 +116,9 @@ void Paths<V>::augment(int root) {
     throw witness;
   }
   if constexpr (std::is_same_v<V, double>) {
-    if (start_ > -kInf) reach_ += (std::min(TUNE(REACH, 2) * (bound_ - start_), reach_ > 0 ? 8 * reach_ : kInf) - reach_) / 8;
+    // A moving average, which one very long search does not upset.
+    const double twice = 2 * (bound_ - start_);
+    if (twice < kInf) reach_ += ((reach_ > 0 ? std::min(twice, 8 * reach_) : twice) - reach_) / 8;
   }
   raise_prices(bound_);
   if (end_row_ != kFree) end_col_ = std::exchange(state_.row_to_col[end_row_], kEscaped);
@@ -233,9 +239,9 @@ template <class V>
 void Paths<V>::rescan_with_others(int row) {
   batch_.assign(1, row);
   const auto cols = static_cast<std::uint32_t>(problem_.cols());
-  const V soon = current_ + static_cast<double>(current_ - start_) * TUNE(SOON, 0.25);
-  for (const auto& [key, node] : heap_.first(TUNE(LOOK, 85))) {
-    if (node < cols || batch_.size() == TUNE(RESC, 16)) continue;
+  const V soon = current_ + static_cast<double>(current_ - start_) / 2;
+  for (const auto& [key, node] : heap_.first(kHeapItemsSeen)) {
+    if (node < cols || batch_.size() == kRescannedTogether) continue;
     const int other = static_cast<int>(node - cols);
     const V floor = offset_[other] + lists_[other].floor;
     if (stage_[other] > Stage::listed || !(floor <= soon && floor < bound_)) continue;
@@ -284,7 +290,7 @@ void Paths<V>::relax_list(int row, bool near_only) {
   V sentinel = offset + list.floor;
   std::uint64_t entries = (std::uint64_t{1} << list.count) - 1;
   if constexpr (std::is_same_v<V, double>) {
-    const double horizon = current_ + std::max(reach_, (current_ - start_) * TUNE(HOR, 0.5));
+    const double horizon = current_ + std::max(reach_, (current_ - start_) / 2);
     const auto [within, beyond] =
         kernels().sift_listed(list.cols, list.costs, padded(list.count), price, offset,
                               near_only ? std::min(horizon, bound_) : bound_);

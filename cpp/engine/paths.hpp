@@ -3,20 +3,19 @@
 //
 // Invariant: every matched or escaped row is at its least value. The search is Dijkstra's, with
 // one addition: a reached row's floor enters the heap as a sentinel for the columns that it does
-// not list. If the sentinel comes out, the row is rescanned, and if it comes out again, all the
-// row's columns are relaxed. So the search sees everything that a dense one would.
+// not list. Each time the sentinel comes out the search looks further: at the whole list, then at a
+// new scan, then at all the row's columns. So the search sees everything that a dense one would.
 #pragma once
 
 #include <vector>
 
 #include "engine/heap.hpp"
-#include "engine/tune.hpp"
 #include "engine/shortlists.hpp"
 
 namespace lsap {
 
 // So few free rows are matched by paths, however long those are.
-#define kFewRows (int)TUNE(KFEW, 24)
+inline constexpr int kFewRows = 24;
 
 template <class V>
 class Paths {
@@ -75,7 +74,7 @@ class Paths {
 
   std::vector<V> distance_;  // +inf until reached, and -inf once settled
   std::vector<Label> labels_;
-  std::vector<V> offset_;          // of a visited row: its distance less its value
+  std::vector<V> offset_;  // of a visited row: its distance less its value
   std::vector<Stage> stage_;
   std::vector<int> reached_, ready_;  // columns; the ready ones are at the current distance
   std::vector<Settled> settled_;
@@ -84,10 +83,10 @@ class Paths {
   Heap<V> heap_;  // of columns, and of cols + row for the sentinels
 
   V start_ = 0, current_ = 0;
-  double reach_ = 0;  // about twice as far as recent searches went
-  V bound_ = 0;          // the distance of the best end so far
-  int end_col_ = kFree;  // that end: a free column,
-  int end_row_ = kFree;  // or a row that escapes
+  double reach_ = 0;      // about twice as far as recent searches went
+  V bound_ = 0;           // the distance of the best end so far
+  int end_col_ = kFree;   // that end: a free column,
+  int end_row_ = kFree;   // or a row that escapes
   int orphans_left_ = 0;  // above zero only in a search from the level
 };
 

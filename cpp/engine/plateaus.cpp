@@ -2,15 +2,13 @@
 
 #include <algorithm>
 
-#include "engine/tune.hpp"
-
 namespace lsap {
 namespace {
 
 // Passes over the rows whose value rose, and scans for each row in all of them together. Fewer
 // give up on long chains of ties; more are wasted when the pairs are not optimal.
-#define kMostPasses TUNE(PASSES, 64)
-#define kScansForEachRow TUNE(FLATSCANS, 6)
+constexpr int kMostPasses = 64;
+constexpr std::int64_t kScansForEachRow = 6;
 
 }  // namespace
 
@@ -20,7 +18,7 @@ bool has_plateaus(const Problem& problem, const State<double>& state,
   for (int row = 0; row < problem.rows(); ++row) {
     flat += state.row_to_col[row] >= 0 && lists[row].floor <= state.value(problem, row) + epsilon;
   }
-  return flat > problem.rows() * TUNE(FLAT, 0.25);
+  return flat > problem.rows() / 4;
 }
 
 bool flatten_plateaus(const Problem& problem, State<double>& state, Shortlists<double>& lists,
@@ -32,7 +30,8 @@ bool flatten_plateaus(const Problem& problem, State<double>& state, Shortlists<d
   const std::int64_t last_scan = context.stats.scans + kScansForEachRow * problem.rows();
   const auto mend = [&](int row) {
     const double value = state.value(problem, row);
-    const double low = value - rounding(problem, state.paid[row], state.price[state.row_to_col[row]]) / 2;
+    const double low =
+        value - rounding(problem, state.paid[row], state.price[state.row_to_col[row]]) / 2;
     const auto raise = [&](int col, double cost) {
       if (!(cost + state.price[col] < low)) return;
       state.price[col] = std::max(state.price[col], value - cost);
@@ -60,7 +59,6 @@ bool flatten_plateaus(const Problem& problem, State<double>& state, Shortlists<d
       quiet = false;
       mend(row);
     }
-    if (TUNE(TRACE, 0)) printf("   pass risen=%d\n", (int)std::ranges::count(risen, 1));
     if (quiet) return true;
   }
   return false;

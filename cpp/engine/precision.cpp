@@ -23,7 +23,8 @@ Precision judge_precision(const Problem& problem, const State<double>& state) {
       continue;
     }
     const double base = problem.base<double>(col);
-    const double price = std::abs(state.price[col]) + (state.from_bases && base > -kInf ? -base : 0);
+    const double price =
+        std::abs(state.price[col]) + (state.from_bases && base > -kInf ? -base : 0);
     used += std::abs(state.paid[row]);
     rounded += price;
     largest_used = std::max(largest_used, std::abs(state.paid[row]));

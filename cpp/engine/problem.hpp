@@ -107,18 +107,18 @@ inline double rounding(const Problem& problem, double cost, double price) {
 }
 
 struct Stats {
-  std::int64_t scans = 0;          // whole rows read
-  std::int64_t box_scans = 0;      // those of them that read only the nearby boxes of points
-  std::int64_t bids = 0;           // by the auction, or in augmenting row reduction
-  std::int64_t phases = 0;         // of the auction
-  std::int64_t augmentations = 0;  // shortest paths flipped
-  std::int64_t visits = 0;         // rows reached by those searches
-  std::int64_t monge_starts = 0;   // prices taken from an ordering of the lines
-  std::int64_t coarse_starts = 0;  // prices taken from a smaller problem
-  std::int64_t flattenings = 0;    // times that prices were mended to keep tied pairs
+  std::int64_t scans = 0;           // whole rows read
+  std::int64_t box_scans = 0;       // those of them that read only the nearby boxes of points
+  std::int64_t bids = 0;            // by the auction, or in augmenting row reduction
+  std::int64_t phases = 0;          // of the auction
+  std::int64_t augmentations = 0;   // shortest paths flipped
+  std::int64_t visits = 0;          // rows reached by those searches
+  std::int64_t monge_starts = 0;    // prices taken from an ordering of the lines
+  std::int64_t coarse_starts = 0;   // prices taken from a smaller problem
+  std::int64_t flattenings = 0;     // times that prices were mended to keep tied pairs
   std::int64_t level_searches = 0;  // searches that lowered or matched orphans
-  std::int64_t restarts = 0;       // solves redone from the lowest prices, for precision
-  std::int64_t wide_solves = 0;    // solves redone in Wide arithmetic
+  std::int64_t restarts = 0;        // solves redone from the lowest prices, for precision
+  std::int64_t wide_solves = 0;     // solves redone in Wide arithmetic
 };
 
 // What the parts of one solve share.

@@ -36,7 +36,7 @@ struct Request {
 struct Answer {
   int rows = 0, cols = 0;
   std::int32_t* row_to_col = nullptr;
-  double* duals = nullptr;           // the rows' and then the columns', or null if only pairs are wanted
+  double* duals = nullptr;  // the rows' and then the columns', or null if only pairs are wanted
   std::vector<double> dual_residues;  // what rounding them left out, where that was anything
   Wide cost;
   bool integer_cost = false, integer_duals = false;

@@ -4,8 +4,6 @@
 #include <numeric>
 #include <tuple>
 
-#include "engine/tune.hpp"
-
 namespace lsap {
 namespace {
 
@@ -17,10 +15,18 @@ constexpr std::int64_t kEntriesInPiece = 1 << 14;
 // Rows of a matrix stored by columns that are read together: a whole cache line of float32.
 constexpr int kPanelRows = 16;
 
+// The lanes under a floor; 14 of the 32 give a list of about 18, and 22 of about 35. Shorter lists
+// are rescanned more often, which matters more the longer the rows; longer ones slow every bid.
+int lanes_for(const Problem& problem, bool first_scan) {
+  if (first_scan) return problem.cols() / 2 >= problem.rows() ? 4 : 14;
+  return problem.cols() < 3000 ? 17 : 22;
+}
+
 int useful_threads(const Problem& problem, const Context& context) {
   if (problem.costs.sparse()) return 1;  // lists hold whole rows, so there is little to scan
   const std::int64_t entries = std::int64_t{problem.rows()} * problem.cols();
-  return static_cast<int>(std::min<std::int64_t>(context.threads, 1 + entries / kEntriesForThreads));
+  return static_cast<int>(
+      std::min<std::int64_t>(context.threads, 1 + entries / kEntriesForThreads));
 }
 
 }  // namespace
@@ -134,12 +140,14 @@ Row Shortlists<V>::read(int row, Scratch& scratch) const {
 
 // `stored` is the row, unless it is to be read by boxes.
 template <class V>
-void Shortlists<V>::scan_by_lanes(int row, const Row& stored, const void* next, Scratch& scratch) requires std::is_same_v<V, double> {
+void Shortlists<V>::scan_by_lanes(int row, const Row& stored, const void* next, Scratch& scratch)
+  requires std::is_same_v<V, double>
+{
   const int cols = problem_.cols();
-  const bool wide = cols / 2 >= problem_.rows();
-  const int lanes = headers_[row].floor == -kInf ? (wide ? TUNE(LW, 4) : TUNE(L0, 14)) : cols < 3000 ? TUNE(L1S, 17) : TUNE(L1, 22);
+  const int lanes = lanes_for(problem_, headers_[row].floor == -kInf);
   const std::uint32_t seed = scramble(row, 0);
-  ScanOutput out{scratch.cols.data(), scratch.costs.data(), scratch.cells.data(), scratch.masks.data(), 0, 0};
+  ScanOutput out{
+      scratch.cols.data(), scratch.costs.data(), scratch.cells.data(), scratch.masks.data(), 0, 0};
   const ScanInput in{stored.costs, next, price_.data(), stored.sign, cols, lanes, row, seed};
   const bool sound = box_scan_ ? box_scan_->scan(row, lanes, seed, scratch.boxes, out)
                                : kernels().scan[static_cast<int>(stored.element)](in, out);
@@ -148,7 +156,9 @@ void Shortlists<V>::scan_by_lanes(int row, const Row& stored, const void* next, 
 }
 
 template <class V>
-void Shortlists<V>::scan_by_panels() requires std::is_same_v<V, double> {
+void Shortlists<V>::scan_by_panels()
+  requires std::is_same_v<V, double>
+{
   const std::ptrdiff_t width = padded(problem_.cols());
   prepare(problem_.rows());
   team_.share(problem_.rows(), kPanelRows, [&](std::int64_t begin, std::int64_t end, int member) {
@@ -170,7 +180,8 @@ void Shortlists<V>::scan(int row, [[maybe_unused]] int next_row, Scratch& scratc
       Row stored = problem_.costs.row(row, scratch.row.data());
       if (static_cast<int>(stored.element) >= kScanned) stored = read(row, scratch);
       const bool in_place = stored.costs != scratch.row.data();
-      return scan_by_lanes(row, stored, in_place ? problem_.costs.address(next_row) : stored.costs, scratch);
+      return scan_by_lanes(row, stored, in_place ? problem_.costs.address(next_row) : stored.costs,
+                           scratch);
     }
   }
   store(row, read(row, scratch), kInf, scratch);

@@ -16,7 +16,7 @@ namespace lsap {
 template <class V>
 class Shortlists {
  public:
-  // Shorter, and rows are rescanned more often; longer, and every bid and visit costs more.
+  // A bit for each entry must fit in a word.
   static constexpr int kLongest = 56;
 
   // Padded with forbidden pairs.
@@ -84,8 +84,10 @@ class Shortlists {
   void prepare(std::int64_t scans);
   Row read(int row, Scratch& scratch) const;
   void scan(int row, int next_row, Scratch& scratch);
-  void scan_by_lanes(int row, const Row& stored, const void* next, Scratch& scratch) requires std::is_same_v<V, double>;
-  void scan_by_panels() requires std::is_same_v<V, double>;
+  void scan_by_lanes(int row, const Row& stored, const void* next, Scratch& scratch)
+    requires std::is_same_v<V, double>;
+  void scan_by_panels()
+    requires std::is_same_v<V, double>;
   void store(int row, Row entries, V floor, Scratch& scratch);
 
   const Problem& problem_;

@@ -54,7 +54,8 @@ class Solve {
   void run() {
     answer_.method = request_.method;
     if (request_.method == Method::automatic) {
-      answer_.method = suits_jonker_volgenant(problem_) ? Method::jonker_volgenant : Method::shortlist;
+      answer_.method =
+          suits_jonker_volgenant(problem_) ? Method::jonker_volgenant : Method::shortlist;
     }
     if (request_.may_leave_unmatched) price_the_unmatched();
     try {
@@ -199,7 +200,8 @@ class Solve {
       int row = line, col = static_cast<int>(partner);
       if (transposed_) std::swap(row, col);
       const double cost = problem_.costs.find(row, col).hi;
-      if (std::isfinite(cost) && state_.row_to_col[row] == kFree && state_.col_to_row[col] == kFree) {
+      if (std::isfinite(cost) && state_.row_to_col[row] == kFree &&
+          state_.col_to_row[col] == kFree) {
         state_.pair(row, col, cost);
       }
     }

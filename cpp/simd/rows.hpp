@@ -118,7 +118,9 @@ void measure(Metric metric, Difference difference, int dimensions, int count, do
 
 void distances(Metric metric, const double* point, const double* others, std::ptrdiff_t step,
                int dimensions, int count, double* out) {
-  const auto difference = [=](int k, int col) { return Vec(point[k]) - load(others + k * step + col); };
+  const auto difference = [=](int k, int col) {
+    return Vec(point[k]) - load(others + k * step + col);
+  };
   measure(metric, difference, dimensions, count, out);
 }
 

@@ -58,7 +58,8 @@ class RowScan {
     const T* const costs = costs_;
     const double* const price = in_.price;
     const char* next = next_;
-    const char* const enough = next_ + (bytes() > kPrefetchedLater ? bytes() - kPrefetchedLater : 0);
+    const char* const enough =
+        next_ + (bytes() > kPrefetchedLater ? bytes() - kPrefetchedLater : 0);
     const int whole = in_.cols / kLanes * kLanes;
     Soundness soundness;
     for (int chunk = 0; chunk < chunks_; ++chunk) {
@@ -67,7 +68,8 @@ class RowScan {
       const int begin = chunk * kChunk, end = whole - begin < kChunk ? whole : begin + kChunk;
       for (int col = begin; col < end; col += kLanes) {
         if (next < enough) {
-          for (std::size_t line = 0; line < kLanes * sizeof(T) / kLine; ++line, next += kLine) prefetch(next);
+          for (std::size_t line = 0; line < kLanes * sizeof(T) / kLine; ++line, next += kLine)
+            prefetch(next);
         }
         for (int v = 0; v < kVectors; ++v) {
           // The product is exact, so fusing it changes no bit.
@@ -117,7 +119,8 @@ class RowScan {
       for (const double other : lanes) {
         if (lane == 0) prefetch_lines(1);
         for (int v = 0; v < kAtOnce; ++v) {
-          rank[v] = xsimd::incr_if(rank[v], xsimd::batch_bool_cast<std::int64_t>(Vec(other) <= own[v]));
+          rank[v] =
+              xsimd::incr_if(rank[v], xsimd::batch_bool_cast<std::int64_t>(Vec(other) <= own[v]));
         }
       }
       for (int v = 0; v < kAtOnce; ++v) {
@@ -189,7 +192,8 @@ class RowScan {
     const auto tie = [floor](Vec values) { return values == Vec(floor); };
     std::uint32_t* const tied = out_.masks;  // for each chunk that has any, its cells and its start
     int chunks = 0, cells = 0;
-    const int diagonal = in_.diagonal < in_.cols && value(in_.diagonal) == floor ? in_.diagonal : -1;
+    const int diagonal =
+        in_.diagonal < in_.cols && value(in_.diagonal) == floor ? in_.diagonal : -1;
     if (diagonal >= 0) out_.cols[count++] = diagonal;
     for (int chunk = 0; chunk < chunks_; ++chunk) {
       std::uint32_t bits = cells_where(chunk, tie);
@@ -199,7 +203,8 @@ class RowScan {
       chunks += bits != 0;
       cells += count_bits(bits);
     }
-    if (2 * cells > chunks_ * kLanes && chunks_ > 1) return list_common_ties(floor, count, diagonal);
+    if (2 * cells > chunks_ * kLanes && chunks_ > 1)
+      return list_common_ties(floor, count, diagonal);
     for (std::uint32_t draw = in_.seed; chunks > 0 && count < in_.lanes;) {
       prefetch_lines(2);
       draw = next_draw(draw);
@@ -214,7 +219,8 @@ class RowScan {
       }
       const std::uint32_t hits = columns_where(first, tie);
       if (!hits) continue;  // another thread changed the row
-      out_.cols[count++] = first + (depth + lowest_bit(hits * 0x101u >> depth)) % kCellDepth * kLanes;
+      out_.cols[count++] =
+          first + (depth + lowest_bit(hits * 0x101u >> depth)) % kCellDepth * kLanes;
     }
     return count;
   }
@@ -225,21 +231,26 @@ class RowScan {
     std::uint32_t draw = in_.seed;
     for (int stretch = 0; stretch < kStretches; ++stretch) {
       const int begin = runs * stretch / kStretches, end = runs * (stretch + 1) / kStretches;
-      const int goal = count + (in_.lanes - count + kStretches - 1 - stretch) / (kStretches - stretch);
+      const int goal =
+          count + (in_.lanes - count + kStretches - 1 - stretch) / (kStretches - stretch);
       draw = next_draw(draw);
       int run = begin + static_cast<int>((std::uint64_t{draw} * (end - begin)) >> 32);
       const unsigned turn = (draw >> 12) % kLanes;
-      for (int left = end - begin; left > 0 && count < goal; --left, run = run + 1 < end ? run + 1 : begin) {
+      for (int left = end - begin; left > 0 && count < goal;
+           --left, run = run + 1 < end ? run + 1 : begin) {
         prefetch_lines(8);
         const int first = run * kLanes, read = run + 1 < runs ? first : in_.cols - kLanes;
         std::uint64_t bits = 0;
         for (int k = 0; k < kLanes; k += kWidth) {
-          const Vec values = xsimd::fma(load(costs_ + read + k), Vec(in_.sign), load(in_.price + read + k));
+          const Vec values =
+              xsimd::fma(load(costs_ + read + k), Vec(in_.sign), load(in_.price + read + k));
           bits |= (values == Vec(floor)).mask() << k;
         }
         bits >>= first - read;
-        if (diagonal >= 0 && diagonal / kLanes == run) bits &= ~(std::uint64_t{1} << diagonal % kLanes);
-        for (bits = (bits * 0x100000001ull >> turn) & 0xffffffff; bits && count < goal; bits &= bits - 1) {
+        if (diagonal >= 0 && diagonal / kLanes == run)
+          bits &= ~(std::uint64_t{1} << diagonal % kLanes);
+        for (bits = (bits * 0x100000001ull >> turn) & 0xffffffff; bits && count < goal;
+             bits &= bits - 1) {
           out_.cols[count++] = first + (turn + lowest_bit(bits)) % kLanes;
         }
       }

@@ -105,7 +105,8 @@ Nearest relax(const double* costs, double offset, int row, const Frontier& front
       nearest[part] = xsimd::min(nearest[part], now);
     }
   }
-  for (int part = 1; part < kPad / kWidth; ++part) nearest[0] = xsimd::min(nearest[0], nearest[part]);
+  for (int part = 1; part < kPad / kWidth; ++part)
+    nearest[0] = xsimd::min(nearest[0], nearest[part]);
   const double best = least(nearest[0]);
   return {best, locate([=](int col) { return load(distance + col); }, best, frontier.free, width)};
 }

@@ -6,8 +6,9 @@
 #define LSAP_TEXT(name) #name
 #define LSAP_NAME(name) LSAP_TEXT(name)
 // In the order of Element.
-#define LSAP_SCANNED(kernel) kernel<double>, kernel<float>, kernel<std::int64_t>, kernel<std::int32_t>
-#define LSAP_EVERY(kernel)                                                               \
+#define LSAP_SCANNED(kernel) \
+  kernel<double>, kernel<float>, kernel<std::int64_t>, kernel<std::int32_t>
+#define LSAP_EVERY(kernel)                                                                  \
   LSAP_SCANNED(kernel), kernel<std::uint64_t>, kernel<std::uint32_t>, kernel<std::int16_t>, \
       kernel<std::uint16_t>, kernel<std::int8_t>, kernel<std::uint8_t>
 

@@ -87,8 +87,8 @@ XSIMD_INLINE Vec load_apart(const T* from) {
 XSIMD_INLINE double least(Vec values) {
 #if XSIMD_WITH_AVX2
 #if XSIMD_WITH_AVX512F
-  const __m256d four = _mm256_min_pd(_mm512_extractf64x4_pd(values, 0),
-                                     _mm512_extractf64x4_pd(values, 1));
+  const __m256d four =
+      _mm256_min_pd(_mm512_extractf64x4_pd(values, 0), _mm512_extractf64x4_pd(values, 1));
 #else
   const __m256d four = values;
 #endif

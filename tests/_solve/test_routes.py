@@ -32,10 +32,10 @@ def nearly_monge(rng):
 
 
 def tiny_beside_blockers(rng):
-    """Most rows have one choice under the blockers, so bids are made at the blockers' scale."""
-    cost = np.full((600, 600), 1e18)
-    np.fill_diagonal(cost, rng.random(600))
-    cost[:250, :250] = points(rng, 250, 250)
+    """Rows crowd, so a sample is solved; it has to use blockers, which the whole does not."""
+    cost = np.where(rng.random((500, 500)) < 0.995, 1e18, rng.random((500, 500)))
+    cost[:, :30] = rng.random((500, 30))
+    np.fill_diagonal(cost, rng.random(500))
     return shuffled(rng, cost)
 
 
@@ -94,6 +94,40 @@ def test_a_matrix_that_only_looks_monge_is_still_solved(seed):
     answer = lsap.solve(cost)
     assert answer.stats["monge_starts"] == 1
     assert answer.cost == cost[linear_sum_assignment(cost)].sum()
+
+
+@pytest.mark.parametrize("size", [40, 130])
+def test_jonker_volgenant_takes_the_prices_of_a_monge_matrix(size):
+    cost = shuffled(np.random.default_rng(size), np.outer(np.arange(size), np.arange(size)))
+    answer = lsap.solve(cost, method="jonker-volgenant")
+    assert (answer.stats["monge_starts"], answer.stats["augmentations"]) == (1, 0)
+    assert answer.cost == cost[linear_sum_assignment(cost)].sum()
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32, np.int64, np.int32, np.uint8])
+@pytest.mark.parametrize("shape", [(1203, 401), (4100, 37)])
+def test_a_tall_matrix_is_scanned_in_panels_like_its_transpose(shape, dtype, instruction_set):
+    cost = (np.random.default_rng(0).random(shape) * 255).astype(dtype)
+    tall, wide = lsap.solve(cost), lsap.solve(cost.T.copy())
+    assert tall.stats["scans"] > wide.stats["scans"]  # panels read the probed rows again
+    assert (tall.col_to_row == wide.row_to_col).all()
+    assert tall.cost == pytest.approx(cost[linear_sum_assignment(cost)].sum(dtype=float), rel=1e-13)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("method", ["jonker-volgenant", "shortlist"])
+def test_huge_unmatched_costs_that_are_not_paid_blur_nothing(method, seed):
+    rng = np.random.default_rng(seed)
+    cost = rng.random((40, 40))
+    unpaid = 10.0 ** rng.uniform(10, 250, (2, 40))
+    answer = lsap.solve(cost, unmatched_cost=unpaid, method=method)
+    assert answer.pairs == lsap.solve(cost).pairs
+    assert lsap.verify(cost, answer, unmatched_cost=unpaid)
+
+
+def test_unmatched_costs_near_the_top_of_float64_do_not_overflow():
+    unmatched = [-1.66e308, 1.493e308], [9.69e307]
+    assert lsap.solve([[np.inf], [1.678e308]], unmatched_cost=unmatched).pairs == [(1, 0)]
 
 
 @pytest.mark.parametrize("family", ["uniform-easy", "uniform", "two-cost", "sparse"])

@@ -13,7 +13,6 @@
 #include "engine/cardinality.hpp"
 #include "engine/monge.hpp"
 #include "engine/paths.hpp"
-#include "engine/tune.hpp"
 #include "methods/tuned/tuned.hpp"
 
 namespace lsap {
@@ -21,8 +20,11 @@ namespace {
 
 // Up to this many cells the rows are converted once, into a copy that stays in the cache.
 constexpr std::int64_t kLargestPacked = 1 << 17;
-// Rounds of row reduction. Fewer leave more rows to the searches; more are spent on price wars.
-#define kBidsForEachRow TUNE(ARR, 3)
+// Beyond this many rows, shortlists repay their set-up.
+constexpr int kMostRows = 360;
+// Row reduction. Less leaves more rows to the searches; more is spent on price wars.
+constexpr std::int64_t kBidsForEachRow = 3;
+constexpr int kMostRounds = 8;
 // The most that a bid adds, over the mean least cost: more would be a blocker's size.
 constexpr double kLargestBid = 64;
 // With fewer rows, the searches end sooner than the test for a Monge matrix.
@@ -117,8 +119,9 @@ class JonkerVolgenant {
     for (int row = 0; row < rows_; ++row) {
       const int col = state_.row_to_col[row];
       if (col == kFree) continue;
-      const double least = std::min(kernels_.best_in_row(costs(row), price_, free_cols_, width_).best,
-                                    problem_.escape<double>(row));
+      const double least =
+          std::min(kernels_.best_in_row(costs(row), price_, free_cols_, width_).best,
+                   problem_.escape<double>(row));
       if (col >= 0 && state_.paid[row] + price_[col] <= least) {
         pair(row, col, state_.paid[row]);
       } else {
@@ -129,8 +132,9 @@ class JonkerVolgenant {
 
   // Rounds over the free rows; a row that loses its column bids in the next.
   void reduce_rows() {
-    std::int64_t bids_left = static_cast<std::int64_t>(kBidsForEachRow * rows_);
-    for (int round = 0; free_count_ > 0 && bids_left >= free_count_ && round < TUNE(ROUNDS, 8); ++round) {
+    std::int64_t bids_left = kBidsForEachRow * rows_;
+    for (int round = 0; free_count_ > 0 && bids_left >= free_count_ && round < kMostRounds;
+         ++round) {
       bids_left -= free_count_;
       context_.stats.bids += free_count_;
       int still_free = 0;
@@ -242,7 +246,7 @@ void jonker_volgenant(const Problem& problem, State<double>& state, Start start,
 }
 
 bool suits_jonker_volgenant(const Problem& problem) {
-  return problem.rows() <= TUNE(CROSS, 360) &&
+  return problem.rows() <= kMostRows &&
          std::int64_t{problem.rows()} * padded(problem.cols()) <= kLargestPacked;
 }
 

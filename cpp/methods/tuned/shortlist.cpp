@@ -10,14 +10,31 @@
 #include "engine/monge.hpp"
 #include "engine/paths.hpp"
 #include "engine/plateaus.hpp"
-#include "engine/tune.hpp"
 #include "methods/tuned/tuned.hpp"
 
 namespace lsap {
 namespace {
 
+// The finish's patience, in visits for each row. With less, it hands over to an auction that it
+// would have beaten; with more, it wastes time before one. Visits to sparse rows miss the cache.
+constexpr double kFirstTry = 2.25, kFirstSparseTry = 1, kWarmTry = 64, kUnevenTry = 128;
+constexpr double kTryAfterAuction = 16;
+
+// The work, in bids for each row, after which a phase drags. With less, epsilon grows too large;
+// with more, far-off prices creep.
+constexpr double kFirstPhase = 10, kLaterPhase = 48;
+// Epsilon's factors after a phase and after a drag. Larger steps make each phase longer.
+constexpr double kDivisor = 5, kMultiplier = 4;
+// The first epsilon, in gaps between a row's best values, or as a share of what a sample needed.
+constexpr double kFirstEpsilon = 2, kInheritedEpsilon = 0.15;
+// Rounding integer prices up loses about this share of the pairs, so a finer epsilon gains little.
+constexpr double kIntegerEpsilon = 0.1;
+// Rows that a phase may leave free, over the root of their number. The last ones bid the longest,
+// but each one left is a long search for the finish.
+constexpr double kStragglers = 0.1;
+
 // Bounds on the auction as a whole; no ordinary problem comes near them.
-constexpr int kMostPhases = 64, kMostDrags = 64, kMostLateDrags = 8;
+constexpr int kMostPhases = 64, kMostDrags = 64, kMostLateDrags = 8, kMostFailedFlattenings = 3;
 
 class ShortlistMethod {
  public:
@@ -32,38 +49,30 @@ class ShortlistMethod {
   void run(Start start) {
     if (start == Start::cold && !problem_.costs.sparse()) guess_prices();
     lists_.scan_the_unscanned();
-    trace("scanned", 0);
-    const double first_patience = start == Start::careful ? kInf : start == Start::warm ? TUNE(WARM, 64) : problem_.costs.sparse() ? TUNE(TRYS, 1) : TUNE(TRY, 2.5);
-    if (!finish(first_patience)) bid_and_finish();
+    if (!finish(first_patience(start))) bid_and_finish();
     paths_.settle_orphans();
-    trace("settled", 0);
   }
 
  private:
-  void trace(const char* what, double eps) {
-    if (!TUNE(TRACE, 0)) return;
-    const Stats& s = context_.stats;
-    const double n = problem_.rows();
-    int orphans = 0;
-    for (int j = 0; j < problem_.cols(); ++j) orphans += state_.orphan(problem_, j);
-    printf("  n=%d %-8s eps=%-9.3g free=%-5d orph=%-5d scans=%.2f bids=%.1f visits=%.1f\n", problem_.rows(), what, eps,
-           (int)std::ranges::count(state_.row_to_col, kFree), orphans, s.scans / n, s.bids / n, s.visits / n);
+  double first_patience(Start start) const {
+    if (start == Start::careful) return kInf;
+    if (start == Start::warm) return kWarmTry;
+    return problem_.costs.sparse() ? kFirstSparseTry : kFirstTry;
   }
 
   void guess_prices() {
-    if (guess_monge(problem_, state_, context_)) return;
-    if (!rows_crowd(problem_, lists_)) return;
+    if (guess_monge(problem_, state_, context_) || !rows_crowd(problem_, lists_)) return;
     problem_.costs.arrange(context_.control);
     const auto solve = [this](const Problem& sample, State<double>& state) {
       Context context(context_.control, context_.threads);
       context.reports = false;
-      if (suits_jonker_volgenant(sample)) {
+      if (sample.rows() <= kLargestDirectSample && suits_jonker_volgenant(sample)) {
         DenseWorkspace space;
         return jonker_volgenant(sample, state, Start::cold, context, space);
       }
       ShortlistMethod smaller(sample, state, context);
       smaller.run(Start::cold);
-      first_epsilon_ = smaller.first_epsilon_ * TUNE(INHERIT, 0.15);
+      first_epsilon_ = smaller.first_epsilon_ * kInheritedEpsilon;
     };
     if (guess_from_sample(problem_, state_, context_, solve)) lists_.forget();
   }
@@ -75,61 +84,59 @@ class ShortlistMethod {
       lists_.round_floors_up();
     }
     paths_.keep_tight_pairs();
-    trace("tight", 0);
-    const bool done = paths_.match_free_rows(patience);
-    trace("finish", 0);
-    return done;
+    return paths_.match_free_rows(patience);
   }
 
   void bid_and_finish() {
     problem_.costs.arrange(context_.control);
     const Auction::Spread spread = auction_.spread();
-    if (!spread.even && paths_.match_free_rows(TUNE(UNEVEN, 128))) return;
+    if (!spread.even && paths_.match_free_rows(kUnevenTry)) return;
     const double gap = std::max(spread.gap, problem_.integral ? 0.25 : 0.0);
-    double epsilon = std::max(gap * TUNE(EPS0, 2), first_epsilon_), divisor = TUNE(DIV, 5);
-    const double enough = gap > 0 ? gap * TUNE(EPS1, 1) / (10 + problem_.rows() / (100 + problem_.rows() / 300.0)) : epsilon;
-    std::size_t may_stay_free = static_cast<std::size_t>(std::sqrt(problem_.rows()) * TUNE(FEW, 0.1));
-    double patience = TUNE(FIN, 16);
-    int failed_flattenings = 0;
+    double epsilon = std::max(gap * kFirstEpsilon, first_epsilon_), patience = kTryAfterAuction;
+    // Searches spread further in a larger problem, which so needs finer prices.
+    const double fineness = std::min(10 + problem_.rows() / 100.0, 250.0);
+    const double enough = gap > 0 ? gap / fineness : epsilon;
     for (int phase = 0; phase < kMostPhases && epsilon > 0 && epsilon < kInf; ++phase) {
-      if (!run_phase(epsilon, may_stay_free, phase == 0)) break;
+      if (!run_phase(epsilon, phase == 0)) break;
       if (phase == 0) first_epsilon_ = epsilon;
-      if (epsilon <= (problem_.integral ? TUNE(EPSI, 0.1) : auction_.resolution())) break;
+      if (epsilon <= (problem_.integral ? kIntegerEpsilon : auction_.resolution())) break;
       if (epsilon <= enough) {
-        const bool ready = problem_.integral || !has_plateaus(problem_, state_, lists_, epsilon) ||
-                           flatten_plateaus(problem_, state_, lists_, context_) ||
-                           ++failed_flattenings > 3;
-        if (ready && finish(patience)) return;
+        if (ties_are_mended(epsilon) && finish(patience)) return;
         patience *= 2;
       }
-      epsilon /= divisor;
+      epsilon /= kDivisor;
     }
     finish(kInf);
   }
 
+  bool ties_are_mended(double epsilon) {
+    return problem_.integral || !has_plateaus(problem_, state_, lists_, epsilon) ||
+           flatten_plateaus(problem_, state_, lists_, context_) ||
+           ++failed_flattenings_ > kMostFailedFlattenings;
+  }
+
   // A phase that drags has prices far from their end, which a larger epsilon reaches sooner; or
   // it has no end, because the problem is infeasible. False if the auction is to be given up.
-  bool run_phase(double& epsilon, std::size_t may_stay_free, bool first) {
-    auction_.begin_phase(epsilon, may_stay_free);
-    trace("begin", epsilon);
-    std::size_t free_before = problem_.rows();
-    while (!auction_.bid(epsilon, first ? TUNE(PAT0, 10) : TUNE(PAT1, 48))) {
-      trace("drag", epsilon);
-      if (++drags_ == (problem_.costs.sparse() ? 1 : 4)) check_feasible(problem_, state_.row_to_col, context_);
+  bool run_phase(double& epsilon, bool first) {
+    auction_.begin_phase(epsilon, static_cast<int>(kStragglers * std::sqrt(problem_.rows())));
+    double free_before = problem_.rows();
+    while (!auction_.bid(epsilon, first ? kFirstPhase : kLaterPhase)) {
+      if (++drags_ == (problem_.costs.sparse() ? 1 : 4)) {
+        check_feasible(problem_, state_.row_to_col, context_);
+      }
       if (drags_ > kMostDrags || (!first && ++late_drags_ > kMostLateDrags)) return false;
       if (!first) auction_.distrust_floors();
-      // A few rows in a price war are placed sooner by paths, which keep the others within epsilon.
-      const std::size_t free = auction_.free_rows();
-      if (static_cast<int>(free) <= kFewRows && (!first || 3 * free > 2 * free_before)) {
-        paths_.match_free_rows();
-        break;
-      }
+      // A few rows in a price war are placed sooner by paths, which keep the rest within epsilon.
+      const int free = auction_.free_rows();
+      if (free <= kFewRows && (!first || 1.5 * free > free_before)) return paths_.match_free_rows();
       free_before = free;
-      epsilon *= TUNE(MUL, 4);
+      epsilon *= kMultiplier;
     }
-    trace("phase", epsilon);
     return true;
   }
+
+  // Rows crowd in a sample too, which makes Jonker-Volgenant the slower from a smaller size.
+  static constexpr int kLargestDirectSample = 160;
 
   const Problem& problem_;
   State<double>& state_;
@@ -137,7 +144,7 @@ class ShortlistMethod {
   Shortlists<double> lists_;
   Paths<double> paths_;
   Auction auction_;
-  int drags_ = 0, late_drags_ = 0;
+  int drags_ = 0, late_drags_ = 0, failed_flattenings_ = 0;
   double first_epsilon_ = 0;  // a hint before the auction; after it, what its first phase needed
 };
 

@@ -7,9 +7,9 @@
 namespace lsap {
 
 enum class Start {
-  cold,     // the state was just reset, and the method may guess at prices
+  cold,     // the state has no pairs and the lowest prices; the method may guess at better
   warm,     // the state holds prices, and perhaps pairs, that may be nearly right
-  careful,  // as cold, but no price may rise further than it must
+  careful,  // the state was just reset, and no price may rise further than it must
 };
 
 // Kept between solves, so that a small one allocates nothing.
