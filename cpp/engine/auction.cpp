@@ -28,6 +28,12 @@ BestTwo Auction::best_listed(int row) const {
   return kernels().best_listed(list.cols, list.costs, padded(list.count), state_.price.data());
 }
 
+namespace {
+
+bool apart(double low, double high) { return high - low > 0x1p-40 * std::abs(low); }
+
+}  // namespace
+
 Auction::Spread Auction::spread() const {
   std::vector<double> gaps, values;
   const int step = problem_.rows() / kSpreadSamples + 1;
@@ -41,13 +47,28 @@ Auction::Spread Auction::spread() const {
     // The mean gap among the best five: further on, a short list would reach its blockers.
     const int last = std::min(4, static_cast<int>(values.size()) - 1);
     std::partial_sort(values.begin(), values.begin() + last + 1, values.end());
-    if (values[last] - values[0] > 0x1p-40 * std::abs(values[0]))
-      gaps.push_back((values[last] - values[0]) / last);
+    if (apart(values[0], values[last])) gaps.push_back((values[last] - values[0]) / last);
   }
-  if (gaps.empty()) return {0, true};
+  if (gaps.empty()) return {gap_beyond_ties(), true};
   std::ranges::sort(gaps);
   const std::size_t count = gaps.size();
   return {gaps[count / 2], gaps[count - 1 - count / 8] < kUnevenGaps * gaps[count / 8]};
+}
+
+// For when whole lists are tied: the step to the next value, shared among the tied columns.
+double Auction::gap_beyond_ties() const {
+  const auto free = std::ranges::find(state_.row_to_col, kFree);
+  if (free == state_.row_to_col.end()) return 0;
+  const Row entries = lists_.whole_row(static_cast<int>(free - state_.row_to_col.begin()));
+  const auto value = [&](int k) {
+    return static_cast<const double*>(entries.costs)[k] + state_.price[entries.col(k)];
+  };
+  double best = kInf, next = kInf;
+  for (int k = 0; k < entries.count; ++k) best = std::min(best, value(k));
+  for (int k = 0; k < entries.count; ++k) {
+    if (apart(best, value(k))) next = std::min(next, value(k));
+  }
+  return next < kInf ? (next - best) / kLanes : 0;
 }
 
 double Auction::resolution() const {

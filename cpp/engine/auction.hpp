@@ -20,7 +20,7 @@ class Auction {
       : problem_(problem), state_(state), lists_(lists), context_(context) {}
 
   struct Spread {
-    double gap;  // between a typical row's best few values; 0 if they are nearly all tied
+    double gap;  // between a typical row's best few values; 0 if they are all tied
     bool even;   // whether most rows' gaps are of about that size
   };
   Spread spread() const;
@@ -41,6 +41,7 @@ class Auction {
   bool bid(double epsilon, double patience);
 
  private:
+  double gap_beyond_ties() const;
   BestTwo best_listed(int row) const;
   void bid_together(double epsilon);
   bool place_bid(int row, const BestTwo& choice, double epsilon, bool just_scanned);

@@ -58,10 +58,13 @@ struct State {
   V level = 0;
   bool from_bases = false;
 
-  // No pairs, and prices of 0. A column with a lower base starts as an orphan, which is slower
+  // No pairs, and no price under 0. A column with a lower base starts as an orphan, which is slower
   // than starting at the base, but brings no base into the sums unless it is paid.
   void reset(const Problem& problem) {
     price.assign(problem.cols(), V(0));
+    for (int col = 0; col < static_cast<int>(problem.bases.size()); ++col) {
+      if (problem.bases[col] > 0) price[col] = problem.base<V>(col);
+    }
     from_bases = false;
     paid.assign(problem.rows(), V(0));
     row_to_col.assign(problem.rows(), kFree);

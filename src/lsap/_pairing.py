@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lsap._assignment import named, frozen
+from lsap._assignment import frozen, named
 from lsap._costs import BlockedCosts
 from lsap._errors import InvalidCostError
 from lsap._problem import Problem, make_problem

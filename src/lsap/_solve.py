@@ -85,7 +85,8 @@ def solve(
     """
     # On a small plain array the checks below would cost more than the solve.
     if (
-        cost_limit is unmatched_cost is start is time_limit is None
+        start is None
+        and cost_limit is unmatched_cost is time_limit is None
         and (method, nan, device) == ("auto", "raise", "cpu")
         and not (partial or progress)
         and (threads is None or (type(threads) is int and threads > 0))

@@ -36,7 +36,8 @@ def read_line_values(path: FilePath, count: int, labels: Labels, noun: str, like
                 raise cells.error(grid[np.flatnonzero(again)[-1], 0], "is listed twice")
         if len(grid) != count:
             raise FormatError(f"there are {len(grid)} numbers, but the costs have {count} {noun}s")
-        return costs_of(cells, grid[:, -1], 1, source)[np.argsort(order), 0]
+        values: Array = costs_of(cells, grid[:, -1], 1, source)[np.argsort(order), 0]
+        return values
 
 
 def _all_words(cells: Cells, first_row: Indices, first_column: Indices) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import IO, Any
 
 import numpy as np
@@ -118,7 +119,8 @@ def _read_coordinates(
     if symmetry != "general":
         off = np.flatnonzero(rows != cols)
         rows, cols = np.append(rows, cols[off]), np.append(cols, rows[off])
-        costs = np.ma.append(costs, _mirrored(costs[off], symmetry))
+        append: Callable[[Array, Array], Array] = np.ma.append  # untyped in NumPy
+        costs = append(costs, _mirrored(costs[off], symmetry))
         starts = np.append(starts, starts[off])
         if (rows[off] < cols[off]).any() and (rows[off] > cols[off]).any():
             # Both triangles are listed: adding them up would double the costs.
