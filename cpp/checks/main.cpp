@@ -113,7 +113,7 @@ void check_engine(Random& random) {
         check_one(kind, option, rows, cols, method, random);
       }
     }
-    // Large enough for the starts and the boxes.
+    // Large enough for the starts.
     const int side = (kind >= Kind::sparse ? 1100 : 600) + random.below(100);
     if (option == Option::none) {
       check_one(kind, option, side, side, Method::automatic, random);
@@ -206,6 +206,9 @@ void check_round(int seed) {
     check_shared_scans(kind, 1500, 1500, random);
   }
   check_shared_scans(Kind::any_bits, 8000, 300, random);
+  for (const Kind kind : {Kind::points, Kind::grid_points, Kind::clusters}) {
+    check_shared_scans(kind, 500, 4200, random);  // enough columns for boxes
+  }
   for (int kind = 0; kind < kKinds; ++kind) {
     const auto option = static_cast<Option>(random.below(kOptions));
     for (const int side : {30, 200}) check_start(static_cast<Kind>(kind), option, side, random);

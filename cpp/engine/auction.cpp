@@ -105,6 +105,7 @@ bool Auction::bid(double epsilon, double patience) {
   do {
     while (free_rows() > may_stay_free_) {
       if (work() > allowed) return false;
+      context_.report(problem_.rows() - free_rows(), problem_.rows());
       if (free_.empty() || waiting_.size() >= kBatch) {
         scan_waiting(epsilon);
         continue;

@@ -31,6 +31,37 @@ int useful_threads(const Problem& problem, const Context& context) {
 
 }  // namespace
 
+// `stored` is the row, unless it is to be read by boxes.
+template <>
+void Shortlists<double>::scan_by_lanes(int row, const Row& stored, const void* next,
+                                       Scratch& scratch) {
+  const int cols = problem_.cols();
+  const int lanes = lanes_for(problem_, headers_[row].floor == -kInf);
+  const std::uint32_t seed = scramble(row, 0);
+  ScanOutput out{
+      scratch.cols.data(), scratch.costs.data(), scratch.cells.data(), scratch.masks.data(), 0, 0};
+  const ScanInput in{stored.costs, next, price_.data(), stored.sign, cols, lanes, row, seed};
+  const bool sound = box_scan_ ? box_scan_->scan(row, lanes, seed, scratch.boxes, out)
+                               : kernels().scan[static_cast<int>(stored.element)](in, out);
+  if (!sound) throw Unsound();
+  store(row, {out.costs, Element::f64, 1, out.count, out.cols}, out.floor, scratch);
+}
+
+template <>
+void Shortlists<double>::scan_by_panels() {
+  const std::ptrdiff_t width = padded(problem_.cols());
+  prepare(problem_.rows());
+  team_.share(problem_.rows(), kPanelRows, [&](std::int64_t begin, std::int64_t end, int member) {
+    Scratch& scratch = scratches_[member];
+    double* costs = scratch.panel.reserve(width * (end - begin));
+    problem_.costs.pack(static_cast<int>(begin), static_cast<int>(end - begin), costs);
+    for (auto row = static_cast<int>(begin); row < end; ++row, costs += width) {
+      if (headers_[row].floor > -kInf) continue;
+      scan_by_lanes(row, {costs, Element::f64, 1, problem_.cols()}, costs, scratch);
+    }
+  });
+}
+
 template <class V>
 Shortlists<V>::Shortlists(const Problem& problem, const std::vector<V>& price, Context& context)
     : problem_(problem),
@@ -136,40 +167,6 @@ Row Shortlists<V>::read(int row, Scratch& scratch) const {
     }
     return {scratch.row.data(), Element::f64, 1, count, costs.entry_cols(row)};
   }
-}
-
-// `stored` is the row, unless it is to be read by boxes.
-template <class V>
-void Shortlists<V>::scan_by_lanes(int row, const Row& stored, const void* next, Scratch& scratch)
-  requires std::is_same_v<V, double>
-{
-  const int cols = problem_.cols();
-  const int lanes = lanes_for(problem_, headers_[row].floor == -kInf);
-  const std::uint32_t seed = scramble(row, 0);
-  ScanOutput out{
-      scratch.cols.data(), scratch.costs.data(), scratch.cells.data(), scratch.masks.data(), 0, 0};
-  const ScanInput in{stored.costs, next, price_.data(), stored.sign, cols, lanes, row, seed};
-  const bool sound = box_scan_ ? box_scan_->scan(row, lanes, seed, scratch.boxes, out)
-                               : kernels().scan[static_cast<int>(stored.element)](in, out);
-  if (!sound) throw Unsound();
-  store(row, {out.costs, Element::f64, 1, out.count, out.cols}, out.floor, scratch);
-}
-
-template <class V>
-void Shortlists<V>::scan_by_panels()
-  requires std::is_same_v<V, double>
-{
-  const std::ptrdiff_t width = padded(problem_.cols());
-  prepare(problem_.rows());
-  team_.share(problem_.rows(), kPanelRows, [&](std::int64_t begin, std::int64_t end, int member) {
-    Scratch& scratch = scratches_[member];
-    double* costs = scratch.panel.reserve(width * (end - begin));
-    problem_.costs.pack(static_cast<int>(begin), static_cast<int>(end - begin), costs);
-    for (auto row = static_cast<int>(begin); row < end; ++row, costs += width) {
-      if (headers_[row].floor > -kInf) continue;
-      scan_by_lanes(row, {costs, Element::f64, 1, problem_.cols()}, costs, scratch);
-    }
-  });
 }
 
 template <class V>

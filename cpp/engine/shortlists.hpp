@@ -84,10 +84,9 @@ class Shortlists {
   void prepare(std::int64_t scans);
   Row read(int row, Scratch& scratch) const;
   void scan(int row, int next_row, Scratch& scratch);
-  void scan_by_lanes(int row, const Row& stored, const void* next, Scratch& scratch)
-    requires std::is_same_v<V, double>;
-  void scan_by_panels()
-    requires std::is_same_v<V, double>;
+  // These two exist only for doubles.
+  void scan_by_lanes(int row, const Row& stored, const void* next, Scratch& scratch);
+  void scan_by_panels();
   void store(int row, Row entries, V floor, Scratch& scratch);
 
   const Problem& problem_;
